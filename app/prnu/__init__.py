@@ -1,0 +1,1 @@
+"""The numerics: arrays in, dataclasses out. Arrays are indexed rows first."""

@@ -1,0 +1,44 @@
+"""A decoded photo, as the numerics take it."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+Shape = tuple[int, int]
+
+
+class NoUsableSignal(ValueError):
+    """The pixels cannot hold sensor noise. The message says why."""
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What a file says about itself. Metadata can be wrong, so it only steers the search."""
+
+    digital_zoom: float | None = None
+    focal_length_mm: float | None = None
+    camera_model: str | None = None
+    jpeg_quality: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Photo:
+    """Stored pixels, uint8 or uint16 at full range: (rows, columns) or (rows, columns, RGB)."""
+
+    pixels: np.ndarray
+    hints: Hints = Hints()
+
+    @property
+    def shape(self) -> Shape:
+        return self.pixels.shape[0], self.pixels.shape[1]
+
+    @cached_property
+    def pixel_sha256(self) -> str:
+        """Name the picture whatever lossless file holds it, at either bit depth."""
+        digest = hashlib.sha256(repr(self.pixels.shape).encode())
+        for top in range(0, self.shape[0], 256):
+            rows = self.pixels[top : top + 256]
+            digest.update(np.ascontiguousarray(rows if rows.itemsize == 1 else rows >> 8, np.uint8))
+        return digest.hexdigest()
