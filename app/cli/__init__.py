@@ -1,0 +1,1 @@
+"""The ``annulus`` command."""
