@@ -1,0 +1,13 @@
+"""Image files in, stored pixels out. The format is told from the bytes, never from the name."""
+
+from app.imaging.reading import decode_image, inspect_image, thumbnail
+from app.imaging.types import ImageError, ImageHeader, ImageLimits
+
+__all__ = [
+    "ImageError",
+    "ImageHeader",
+    "ImageLimits",
+    "decode_image",
+    "inspect_image",
+    "thumbnail",
+]

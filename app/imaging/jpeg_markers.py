@@ -1,0 +1,106 @@
+"""The marker segments that come before a JPEG's first scan."""
+
+import struct
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from app.imaging.types import corrupt, truncated
+
+DQT, SOS, EOI, APP0, APP1, APP14 = 0xDB, 0xDA, 0xD9, 0xE0, 0xE1, 0xEE
+FRAME_MARKERS = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
+_WITHOUT_LENGTH = frozenset({0x00, 0x01, 0xFF, *range(0xD0, 0xD9)})
+# Far above any real file. They keep a header check quick whatever the file holds.
+_MAX_SEGMENTS = 10_000
+_MAX_STRAY_BYTES = 1 << 20
+
+# The example luminance table of the JPEG standard (Annex K), which libjpeg scales by quality.
+_EXAMPLE_TABLE = (
+    *(16, 11, 10, 16, 24, 40, 51, 61, 12, 12, 14, 19, 26, 58, 60, 55),
+    *(14, 13, 16, 24, 40, 57, 69, 56, 14, 17, 22, 29, 51, 87, 80, 62),
+    *(18, 22, 37, 56, 68, 109, 103, 77, 24, 35, 55, 64, 81, 104, 113, 92),
+    *(49, 64, 78, 87, 103, 121, 120, 101, 72, 92, 95, 98, 112, 100, 103, 99),
+)
+
+
+def _table_sum(quality: int) -> int:
+    percent = 5000 // quality if quality < 50 else 200 - 2 * quality
+    return sum(min(255, max(1, (step * percent + 50) // 100)) for step in _EXAMPLE_TABLE)
+
+
+_TABLE_SUMS = {quality: _table_sum(quality) for quality in range(1, 101)}
+
+
+@dataclass(frozen=True)
+class Frame:
+    marker: int
+    bits: int
+    height: int
+    width: int
+    channels: int
+    luminance_table: int
+
+    @property
+    def progressive(self) -> bool:
+        return self.marker & 3 == 2
+
+
+@dataclass(frozen=True)
+class Preamble:
+    """Segments as (marker, payload), ending with the first scan's header."""
+
+    segments: list[tuple[int, bytes]]
+    scan_start: int
+
+    @property
+    def frame(self) -> Frame:
+        for marker, payload in self.segments:
+            if marker in FRAME_MARKERS and len(payload) >= 9:
+                return Frame(marker, *struct.unpack_from(">BHHBxxB", payload))
+        raise corrupt("JPEG", "it has no frame header")
+
+    def find(self, marker: int, prefix: bytes) -> bytes | None:
+        found = (data for kind, data in self.segments if kind == marker and data.startswith(prefix))
+        return next(found, None)
+
+    def quality(self) -> int | None:
+        """Return the libjpeg quality whose luminance table is as coarse as this file's."""
+        sums = {}
+        for marker, payload in self.segments:
+            while marker == DQT and payload:
+                width = 2 if payload[0] >> 4 else 1
+                table = payload[1 : 1 + 64 * width]
+                steps = (table[start : start + width] for start in range(0, len(table), width))
+                sums[payload[0] & 15] = sum(map(int.from_bytes, steps))
+                payload = payload[1 + 64 * width :]
+        total = sums.get(self.frame.luminance_table)
+        if total is None:
+            return None
+        return min(_TABLE_SUMS, key=lambda quality: abs(_TABLE_SUMS[quality] - total))
+
+
+def read_preamble(file: BinaryIO) -> Preamble:
+    """Walk the segments without interpreting metadata, skipping stray bytes as libjpeg does."""
+    segments: list[tuple[int, bytes]] = []
+    file.seek(2)
+    previous = stray_bytes = 0
+    while len(segments) < _MAX_SEGMENTS and stray_bytes < _MAX_STRAY_BYTES:
+        marker = _read(file, 1)[0]
+        if previous != 0xFF or marker in _WITHOUT_LENGTH:
+            previous = marker
+            stray_bytes += 1
+            continue
+        if marker == EOI:
+            break
+        length = int.from_bytes(_read(file, 2))
+        segments.append((marker, _read(file, max(length - 2, 0))))
+        if marker == SOS:
+            return Preamble(segments, file.tell())
+        previous = 0
+    raise corrupt("JPEG", "it holds no picture data")
+
+
+def _read(file: BinaryIO, count: int) -> bytes:
+    data = file.read(count)
+    if len(data) < count:
+        raise truncated("JPEG")
+    return data
