@@ -1,4 +1,7 @@
-"""HEIC, through libheif, which applies the container's rotation and mirroring."""
+"""HEIC, through libheif, which applies the container's rotation and mirroring.
+
+Every search covers quarter-turns but not every one covers mirroring, so that is undone here.
+"""
 
 import struct
 from pathlib import Path
@@ -24,10 +27,17 @@ def read_header(path: Path) -> ImageHeader:
 
 def decode(path: Path) -> Photo:
     with path.open("rb") as file:
-        image = pillow_heif.open_heif(file, convert_hdr_to_8bit=False, hdr_to_16bit=False)
-        pixels = samples.without_alpha(np.asarray(image)[:, : image.size[0]])
+        container = pillow_heif.open_heif(file, convert_hdr_to_8bit=False, hdr_to_16bit=False)
+        image = container[container.primary_index]
+        shown = np.asarray(image)[:, : image.size[0]]
+    pixels = samples.without_alpha(shown[:, ::-1] if _is_mirrored(image) else shown)
     bits = image.info["bit_depth"] if pixels.itemsize == 2 else 8
     return Photo(samples.at_full_range(pixels, bits), hints.from_exif(image.info.get("exif")))
+
+
+def _is_mirrored(image: pillow_heif.HeifImage) -> bool:
+    # pillow-heif has no public view of the transformations.
+    return sum(kind == "imir" for kind, *_ in image._c_image.transformations) % 2 == 1
 
 
 def _check_complete(path: Path) -> None:

@@ -15,14 +15,22 @@ import simplejpeg
 from PIL import JpegImagePlugin
 
 from app.imaging import hints, samples
-from app.imaging.jpeg_markers import APP0, APP1, APP14, SOS, Frame, Preamble, read_preamble
+from app.imaging.jpeg_markers import (
+    APP0,
+    APP1,
+    APP14,
+    SOS,
+    Frame,
+    Preamble,
+    read_preamble,
+    read_scans,
+)
 from app.imaging.types import ImageHeader, corrupt, truncated, unsupported
 from app.prnu.photo import Photo
 
 _END = b"\xff\xd9"
 _COLOURSPACES = {1: "GRAY", 3: "RGB", 4: "CMYK"}
 _DCT_FRAMES = {0xC0, 0xC1, 0xC2, 0xC9, 0xCA}
-_MARKER_AFTER_SCAN = re.compile(rb"\xff[^\x00\xd0-\xd7\xff]")
 _SPARE_BYTES = re.compile(r"(\d+) extraneous bytes before marker 0xd[0-79]")
 # Some encoders flush a whole word at the end of a scan. More than that means lost blocks.
 _MAX_SPARE_BYTES = 8
@@ -41,6 +49,8 @@ def read_header(path: Path) -> ImageHeader:
 def decode(path: Path) -> Photo:
     data = path.read_bytes()
     preamble = read_preamble(io.BytesIO(data))
+    if preamble.frame.progressive and not read_scans(data, preamble).cover(preamble.frame):
+        raise truncated("JPEG")  # Cut between two scans, it would decode to a blurred picture.
     try:
         pixels = _decode(data, preamble.frame, strict=True)
     except ValueError:
@@ -58,9 +68,7 @@ def _decode(data: bytes, frame: Frame, *, strict: bool) -> np.ndarray:
 
 def _decode_tidied(data: bytes, preamble: Preamble) -> np.ndarray:
     frame = preamble.frame
-    end = _end_of_picture(data, preamble.scan_start)
-    if end is None and frame.progressive:
-        raise truncated("JPEG")  # Cut between two scans, it would decode to a blurred picture.
+    end = read_scans(data, preamble).end
     # Zero padding decodes as picture data, so the picture must be complete without most of it.
     scans = data[preamble.scan_start : end]
     scans = scans[: len(scans.rstrip(b"\0")) + 2]
@@ -78,15 +86,6 @@ def _decode_tidied(data: bytes, preamble: Preamble) -> np.ndarray:
     if "premature end" in complaint.lower():
         raise truncated("JPEG")
     raise corrupt("JPEG", complaint.rpartition(": ")[2])
-
-
-def _end_of_picture(data: bytes, position: int) -> int | None:
-    """Return where the first picture's end marker is, whatever follows it in the file."""
-    while found := _MARKER_AFTER_SCAN.search(data, position):
-        if found[0] == _END:
-            return found.start()
-        position = found.end() + int.from_bytes(data[found.end() : found.end() + 2])
-    return None
 
 
 def _tidy_preamble(preamble: Preamble) -> bytes:

@@ -1,5 +1,6 @@
-"""The marker segments that come before a JPEG's first scan."""
+"""A JPEG's structure: the segments before the first scan, and the scans."""
 
+import re
 import struct
 from dataclasses import dataclass
 from typing import BinaryIO
@@ -9,6 +10,7 @@ from app.imaging.types import corrupt, truncated
 DQT, SOS, EOI, APP0, APP1, APP14 = 0xDB, 0xDA, 0xD9, 0xE0, 0xE1, 0xEE
 FRAME_MARKERS = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 _WITHOUT_LENGTH = frozenset({0x00, 0x01, 0xFF, *range(0xD0, 0xD9)})
+_MARKER_AFTER_SCAN = re.compile(rb"\xff[^\x00\xd0-\xd7\xff]")
 # Far above any real file. They keep a header check quick whatever the file holds.
 _MAX_SEGMENTS = 10_000
 _MAX_STRAY_BYTES = 1 << 20
@@ -76,6 +78,37 @@ class Preamble:
         if total is None:
             return None
         return min(_TABLE_SUMS, key=lambda quality: abs(_TABLE_SUMS[quality] - total))
+
+
+@dataclass(frozen=True)
+class Scans:
+    """``end`` is where the first picture's end marker is, whatever follows it in the file."""
+
+    headers: list[bytes]
+    end: int | None
+
+    def cover(self, frame: Frame) -> bool:
+        """Tell whether a progressive picture's scans reach the last bit of every coefficient."""
+        finished = {
+            (channel, coefficient)
+            for header in self.headers
+            if len(header) >= 6 and header[-1] & 15 == 0
+            for channel in header[1:-3:2]
+            for coefficient in range(header[-3], header[-2] + 1)
+        }
+        return len(finished) >= 64 * frame.channels
+
+
+def read_scans(data: bytes, preamble: Preamble) -> Scans:
+    headers, position = [preamble.segments[-1][1]], preamble.scan_start
+    while found := _MARKER_AFTER_SCAN.search(data, position):
+        marker, start = found[0][1], found.end()
+        if marker == EOI:
+            return Scans(headers, found.start())
+        position = start + int.from_bytes(data[start : start + 2])
+        if marker == SOS:
+            headers.append(data[start + 2 : position])
+    return Scans(headers, None)
 
 
 def read_preamble(file: BinaryIO) -> Preamble:

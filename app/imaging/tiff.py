@@ -46,7 +46,7 @@ def read_header(path: Path) -> ImageHeader:
         _check_layout(page)
         _check_complete(page, path.stat().st_size)
         bits = 8 if page.photometric == PHOTOMETRIC.PALETTE else page.bitspersample
-        return ImageHeader("TIFF", page.imagewidth, page.imagelength, bits, len(pictures))
+        return ImageHeader("TIFF", int(page.imagewidth), int(page.imagelength), bits, len(pictures))
 
 
 def decode(path: Path) -> Photo:
@@ -101,8 +101,10 @@ def _check_layout(page: TiffPage) -> None:
         raise unsupported(f"a TIFF in the colour space {_name(page.photometric)}")
     if not channels <= page.samplesperpixel <= channels + _MAX_EXTRA_CHANNELS:
         raise unsupported(f"a TIFF with {page.samplesperpixel} channels")
-    if page.imagedepth != 1:
+    if page.imagedepth != 1 or page.tiledepth != 1:
         raise unsupported("a TIFF that holds a volume")
+    if page.tilewidth * page.tilelength > max(2 * page.imagewidth * page.imagelength, 4096**2):
+        raise corrupt("TIFF", "its tiles are far larger than its picture")
     if page.sampleformat != tifffile.SAMPLEFORMAT.UINT:
         raise unsupported("a TIFF of floating-point or signed samples, which have no fixed white")
     if not isinstance(page.bitspersample, int) or page.bitspersample > 16:

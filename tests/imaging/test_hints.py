@@ -1,0 +1,43 @@
+import pytest
+from PIL import ExifTags, Image
+from PIL.TiffImagePlugin import IFDRational
+
+from app.prnu.photo import Hints
+from tests.imaging.pictures import RGB, saved
+
+
+def exif(zoom=(3, 2)):
+    tags = Image.Exif()
+    tags[ExifTags.Base.Model] = "Model 7  \0\0"
+    tags[ExifTags.IFD.Exif] = {
+        ExifTags.Base.DigitalZoomRatio: IFDRational(*zoom),
+        ExifTags.Base.FocalLength: IFDRational(49, 10),
+    }
+    return tags.tobytes()
+
+
+@pytest.mark.parametrize("kind", ["JPEG", "PNG", "TIFF", "WEBP", "HEIC"])
+def test_exif_fills_the_hints(decode, kind):
+    quality = 75 if kind == "JPEG" else None
+    assert decode(saved(kind, exif=exif())).hints == Hints(1.5, 4.9, "Model 7", quality)
+
+
+@pytest.mark.parametrize("kind", ["JPEG", "TIFF"])
+@pytest.mark.parametrize("zoom", [(0, 1), (0, 0), (1, 1), (5, 0)])
+def test_no_zoom_is_no_hint(decode, kind, zoom):
+    assert decode(saved(kind, exif=exif(zoom))).hints.digital_zoom is None
+
+
+@pytest.mark.parametrize("quality", [10, 50, 85, 92, 100])
+def test_jpeg_quality_is_recovered(decode, quality):
+    assert decode(saved("JPEG", quality=quality)).hints.jpeg_quality == quality
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("kind", ["JPEG", "PNG", "WEBP", "HEIC"])
+def test_broken_exif_is_no_reason_to_refuse(decode, kind):
+    block = exif()[6:]
+    content = saved(kind, exif=exif())
+    for start in range(0, len(block) - 4, 3):
+        broken = block[:start] + b"\xff" * 4 + block[start + 4 :]
+        assert block in content and decode(content.replace(block, broken)).shape == RGB.shape[:2]
