@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from app import __version__
+from app.cli import operate
 
 app = typer.Typer(
     name="annulus",
@@ -29,6 +30,9 @@ def _options(
     ] = False,
 ) -> None:
     pass
+
+
+operate.register(app)
 
 
 def main() -> None:

@@ -1,0 +1,40 @@
+"""The API as a process."""
+
+import socket
+from types import FrameType
+
+import uvicorn
+
+from app.api.application import create_app
+from app.runtime import Runtime
+
+
+class Server(uvicorn.Server):
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime = runtime
+        super().__init__(
+            uvicorn.Config(
+                create_app(runtime),
+                lifespan="on",
+                log_config=None,
+                access_log=False,
+                server_header=False,
+                # Longer than a client's pool keeps a connection, so that the client closes first.
+                timeout_keep_alive=75,
+                timeout_graceful_shutdown=max(round(runtime.settings.shutdown_grace_s), 1),
+            )
+        )
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        # Event streams would otherwise hold the shutdown open for as long as their jobs run.
+        self._runtime.stopping.set()
+        self.force_exit, self.should_exit = self.should_exit, True
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Take the port before anything else starts, so that a clash changes nothing."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    listener = socket.create_server((host, port), family=family, backlog=2048)
+    # Without this, each small answer waits 40 ms for the client's delayed acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

@@ -1,0 +1,29 @@
+from datetime import datetime
+from typing import Any
+
+from pydantic import Field
+
+from app.fields import CaseRef, Name, Output, Paging
+
+
+class AuditEntry(Output):
+    number: int = Field(description="Its place in the chain, from 1.")
+    at: datetime
+    actor: str
+    key_id: str | None
+    action: str = Field(examples=["match.submitted"])
+    subject: str | None = Field(description="The id of the job, camera, fingerprint or key.")
+    case_ref: str | None
+    request_id: str | None
+    details: dict[str, Any]
+    previous_hash: str
+    hash: str
+
+
+class AuditFilter(Paging):
+    cursor: str | None = Field(
+        None, pattern=r"^[0-9]{1,9}$", description="The `next_cursor` of the page before."
+    )
+    subject: Name | None = None
+    case_ref: CaseRef | None = None
+    action: Name | None = None

@@ -1,0 +1,1 @@
+"""Cases: the jobs that share a case reference."""

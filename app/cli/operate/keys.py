@@ -1,0 +1,73 @@
+"""``annulus keys``. It needs no key itself, so it is also the way back in when all are lost."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from app.cli.operate.opening import DataDir, fail, load_settings, open_store, operator
+
+commands = typer.Typer(help="Create, list and revoke API keys.", no_args_is_help=True)
+
+
+class RoleChoice(StrEnum):
+    viewer = "viewer"
+    examiner = "examiner"
+    admin = "admin"
+
+
+@commands.command()
+def create(
+    name: Annotated[str, typer.Argument(help="Who or what will use it. Reports show this name.")],
+    role: Annotated[RoleChoice, typer.Option(help="What it may do.")] = RoleChoice.examiner,
+    data_dir: DataDir = None,
+) -> None:
+    """Create a key. Its secret is all that goes to standard output."""
+    from pydantic import ValidationError
+
+    from app.access import service
+    from app.access.schemas import NewKey
+
+    try:
+        wanted = NewKey(name=name, role=role.value)
+    except ValidationError:
+        fail("A key's name is one line of 1 to 200 characters.")
+    with (
+        open_store(load_settings(data_dir=data_dir)) as runtime,
+        runtime.database.write() as session,
+    ):
+        key = service.create_key(session, operator(), wanted)
+    typer.echo(f"Created {key.id} ({key.role}) for {key.name}. It is shown only once:", err=True)
+    typer.echo(key.key)
+
+
+@commands.command("list")
+def list_keys(data_dir: DataDir = None) -> None:
+    """List every key: id, role, state and name."""
+    from sqlalchemy import select
+
+    from app.access.models import KeyRow
+
+    with (
+        open_store(load_settings(data_dir=data_dir)) as runtime,
+        runtime.database.read() as session,
+    ):
+        for key in session.scalars(select(KeyRow).order_by(KeyRow.id)):
+            state = "revoked" if key.revoked_at else "active"
+            typer.echo(f"{key.id}  {key.role:8}  {state:7}  {key.created_at:%Y-%m-%d}  {key.name}")
+
+
+@commands.command()
+def revoke(
+    key_id: Annotated[str, typer.Argument(help="Its id, from `annulus keys list`.")],
+    data_dir: DataDir = None,
+) -> None:
+    """Revoke a key, from the next request on."""
+    from app.access import service
+
+    with (
+        open_store(load_settings(data_dir=data_dir)) as runtime,
+        runtime.database.write() as session,
+    ):
+        key = service.revoke_key(session, operator(), key_id)
+    typer.echo(f"Revoked {key.id} ({key.name}).")

@@ -1,0 +1,81 @@
+"""Commands that start the service's processes."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from app.cli.operate.opening import DataDir, fail, load_settings, open_store
+
+
+def serve(
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
+    data_dir: DataDir = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(min=0, help="Embedded worker processes. Default: ANNULUS_WORKERS, or 1."),
+    ] = None,
+) -> None:
+    """Run the API and the console, with a worker unless ANNULUS_REDIS_URL is set."""
+    from app import logs
+    from app.access.service import ensure_admin_key
+    from app.api.server import Server, listen
+
+    settings = load_settings(data_dir=data_dir, workers=workers)
+    logs.configure(settings.log_level)
+    try:
+        listener = listen(host, port)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "Unknown address"
+        fail(f"Cannot listen on {host} port {port}: {cause}. Choose another --host or --port.")
+    # Postgres is shared with workers that may be of an earlier release, so it waits for `migrate`.
+    with listener, open_store(settings, migrate=settings.database_url is None) as runtime:
+        runtime.files.prepare()
+        configured = settings.admin_key.get_secret_value() if settings.admin_key else None
+        with runtime.database.write() as session:
+            generated = ensure_admin_key(session, configured)
+        address = f"[{host}]" if ":" in host else host
+        typer.echo(f"Annulus ({settings.mode}) at http://{address}:{listener.getsockname()[1]}")
+        typer.echo(f"Data in {settings.data_dir}")
+        if generated:
+            typer.echo(f"\nAdmin key, shown only this once:\n\n    {generated}\n")
+        Server(runtime).run([listener])
+
+
+def worker(
+    data_dir: DataDir = None,
+    workers: Annotated[
+        int | None,
+        typer.Option(min=1, help="Celery worker processes. Default: ANNULUS_WORKERS, or 1."),
+    ] = None,
+) -> None:
+    """Run Celery workers, or with no ANNULUS_REDIS_URL, one more embedded worker."""
+    from app.jobs.doorbell import worker_command, worker_environment
+
+    settings = load_settings(data_dir=data_dir, workers=workers)
+    command = worker_command("celery_worker" if settings.redis_url else "embedded")
+    os.execve(sys.executable, command, worker_environment(settings))
+
+
+def worker_health(data_dir: DataDir = None) -> None:
+    """Exit with 0 if a worker on this host is alive. For a container's health check."""
+    from app.jobs import roster
+
+    with (
+        open_store(load_settings(data_dir=data_dir)) as runtime,
+        runtime.database.read() as session,
+    ):
+        alive = roster.count_alive(session, runtime.settings, roster.HOST)
+    typer.echo(f"Workers alive on {roster.HOST}: {alive}")
+    raise typer.Exit(0 if alive else 1)
+
+
+def openapi() -> None:
+    """Print the API's OpenAPI specification."""
+    from app.api.application import create_app
+    from app.api.specification import as_text
+    from app.runtime import Runtime
+
+    sys.stdout.buffer.write(as_text(create_app(Runtime(load_settings()))).encode())

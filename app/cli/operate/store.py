@@ -1,0 +1,43 @@
+"""Commands that look after what is stored."""
+
+import json
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from app.cli.operate.opening import DataDir, load_settings, open_store
+
+
+def migrate(data_dir: DataDir = None) -> None:
+    """Create the database's tables, or bring them up to this release."""
+    with open_store(load_settings(data_dir=data_dir), migrate=True):
+        typer.echo("The database is up to date.")
+
+
+def verify(
+    data_dir: DataDir = None,
+    head: Annotated[
+        str | None,
+        typer.Option(help="The head that an earlier run printed. It must still be in the chain."),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
+) -> None:
+    """Check the audit chain and every stored hash. Exit with 1 if anything was altered."""
+    from app.audit import verification
+
+    with open_store(load_settings(data_dir=data_dir)) as runtime:
+        found = verification.verify(runtime, head and head.strip().lower())
+    if as_json:
+        typer.echo(json.dumps(asdict(found), indent=2))
+    else:
+        for line in (
+            *(f"FAULT  {fault}" for fault in found.faults),
+            *(f"note   {note}" for note in found.notes),
+            f"Checked: audit entries {found.entries}, jobs {found.jobs}, files {found.files}, "
+            f"fingerprints {found.fingerprints}.",
+            f"Head: {found.head}",
+            f"Faults: {len(found.faults)}." if found.faults else "Everything is intact.",
+        ):
+            typer.echo(line)
+    raise typer.Exit(1 if found.faults else 0)

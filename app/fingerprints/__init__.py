@@ -1,0 +1,1 @@
+"""Fingerprints: enrolled from reference photos or imported, and never changed after."""

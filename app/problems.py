@@ -1,0 +1,68 @@
+"""Every way a request or a job can fail, each with a code that clients may rely on."""
+
+# Code: (HTTP status, title).
+CODES: dict[str, tuple[int, str]] = {
+    "malformed_request": (400, "The request cannot be read"),
+    "unauthorized": (401, "A valid API key is needed"),
+    "forbidden": (403, "This key's role does not allow that"),
+    "not_found": (404, "No such route"),
+    "camera_not_found": (404, "No such camera"),
+    "case_not_found": (404, "No such case"),
+    "fingerprint_not_found": (404, "No such fingerprint"),
+    "job_not_found": (404, "No such job"),
+    "key_not_found": (404, "No such key"),
+    "no_photo": (404, "This job has no photo"),
+    "method_not_allowed": (405, "Method not allowed"),
+    "upload_timeout": (408, "The upload stalled"),
+    "camera_retired": (409, "The camera is retired"),
+    "cancelled": (409, "The job was cancelled"),
+    "case_in_use": (409, "The case has unfinished jobs"),
+    "job_finished": (409, "The job has already finished"),
+    "job_not_finished": (409, "The job has not finished"),
+    "last_admin_key": (409, "The last admin key cannot be revoked"),
+    "no_fingerprint": (409, "There is no fingerprint to compare with"),
+    "no_report": (409, "This job has no report"),
+    "images_purged": (410, "The images were purged"),
+    "body_too_large": (413, "The request is too large"),
+    "file_too_large": (413, "The file is too large"),
+    "fingerprint_too_large": (413, "The fingerprint is too large"),
+    "image_too_large": (413, "The image has too many pixels"),
+    "too_many_files": (413, "Too many files"),
+    "unsupported_format": (415, "The file's format is not supported"),
+    "unsupported_media_type": (415, "The request's content type is not supported"),
+    "conflicting_options": (422, "The options do not go together"),
+    "corrupt_image": (422, "The image's data is damaged"),
+    "empty_file": (422, "The file is empty"),
+    "idempotency_key_reused": (422, "The idempotency key was used for another request"),
+    "image_too_small": (422, "The image is too small"),
+    "invalid_fingerprint": (422, "The file holds no usable fingerprint"),
+    "invalid_request": (422, "The request is not valid"),
+    "no_usable_references": (422, "No reference photo could be used"),
+    "no_usable_signal": (422, "The pixels hold no usable sensor noise"),
+    "query_is_reference": (422, "The photo is one of the references"),
+    "truncated_image": (422, "The image is cut short"),
+    "queue_full": (429, "The queue is full"),
+    "all_cameras_failed": (500, "No camera could be compared"),
+    "fingerprint_corrupt": (500, "A stored fingerprint no longer fits its hash"),
+    "internal_error": (500, "Something went wrong in the service"),
+    "out_of_memory": (500, "The worker ran out of memory"),
+    "stored_file_corrupt": (500, "A stored file no longer fits its hash"),
+    "stored_file_missing": (500, "A stored file is missing"),
+    "time_limit_exceeded": (500, "The job overran its time limit"),
+    "worker_lost": (500, "The job kept losing its worker"),
+    "database_unavailable": (503, "The database is unavailable"),
+    "storage_full": (507, "The disk is full"),
+}
+
+
+class Problem(Exception):
+    """A failure that the user can act on. ``detail`` names the cause and the remedy."""
+
+    def __init__(self, code: str, detail: str, *, retry_after_s: int | None = None) -> None:
+        super().__init__(detail)
+        self.code, self.detail, self.retry_after_s = code, detail, retry_after_s
+        self.status, self.title = CODES[code]
+
+    @classmethod
+    def with_file(cls, filename: str, code: str, detail: str) -> "Problem":
+        return cls(code, f"{filename or 'The unnamed file'}: {detail}")

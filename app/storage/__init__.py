@@ -1,0 +1,1 @@
+"""Uploaded files, kept under their SHA-256."""

@@ -1,0 +1,12 @@
+"""Run by ``app.schema``, which supplies the connection and holds the transaction."""
+
+from alembic import context
+
+from migrations.tables import metadata
+
+context.configure(
+    connection=context.config.attributes["connection"],
+    target_metadata=metadata,
+    render_as_batch=True,
+)
+context.run_migrations()

@@ -1,0 +1,92 @@
+"""Fixtures for all tests. Services are real processes; see tests/support/service.py."""
+
+import os
+from contextlib import ExitStack
+
+import pytest
+
+from tests.support.pictures import real_photos
+from tests.support.processes import Unavailable
+from tests.support.servers import Postgres
+from tests.support.service import running
+
+
+def _fail_skips_in_ci(report):
+    if report.skipped and os.environ.get("CI") == "true" and not hasattr(report, "wasxfail"):
+        report.outcome, report.longrepr = "failed", f"Nothing may skip in CI. {report.longrepr[2]}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _fail_skips_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _fail_skips_in_ci((yield))
+
+
+def _enter(stack, make):
+    try:
+        return stack.enter_context(make())
+    except Unavailable as missing:
+        pytest.skip(str(missing))
+
+
+@pytest.fixture(scope="session")
+def photos():
+    """The folder of real photos, by camera."""
+    if not real_photos().is_dir():
+        pytest.skip(f"no real photos in {real_photos()}; set ANNULUS_TEST_PHOTOS")
+    return real_photos().resolve()
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with ExitStack() as stack:
+        yield _enter(stack, Postgres)
+
+
+@pytest.fixture(scope="session")
+def embedded(tmp_path_factory):
+    """A shared embedded service with the default settings. Leave it working."""
+    with running("embedded", tmp_path_factory.mktemp("embedded")) as service:
+        yield service
+
+
+@pytest.fixture(scope="session")
+def deployed(tmp_path_factory, postgres):
+    """A shared service on Postgres, Redis and two Celery worker processes. Leave it working."""
+    folder = tmp_path_factory.mktemp("deployed")
+    with ExitStack() as stack:
+        yield _enter(stack, lambda: running("deployed", folder, postgres, workers=2))
+
+
+@pytest.fixture(params=["embedded", "deployed"])
+def service(request):
+    """Each of the two shared services in turn."""
+    return request.getfixturevalue(request.param)
+
+
+def _starter(request, tmp_path_factory):
+    with ExitStack() as stack:
+
+        def start(mode="embedded", **settings):
+            folder = tmp_path_factory.mktemp(mode)
+            postgres = request.getfixturevalue("postgres") if mode == "deployed" else None
+            return _enter(stack, lambda: running(mode, folder, postgres, **settings))
+
+        yield start
+
+
+@pytest.fixture
+def start_service(request, tmp_path_factory):
+    """``start_service(mode, **settings)`` gives a service of this test's own."""
+    yield from _starter(request, tmp_path_factory)
+
+
+@pytest.fixture(scope="module")
+def start_module_service(request, tmp_path_factory):
+    """The same, for a service that a module's tests share."""
+    yield from _starter(request, tmp_path_factory)

@@ -1,0 +1,1 @@
+"""Real, throwaway services for tests, acceptance runs and benchmarks."""

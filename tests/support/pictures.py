@@ -1,0 +1,41 @@
+"""Small simulated photos, as the files that a client would send."""
+
+import io
+import os
+from functools import cache
+from pathlib import Path
+
+from PIL import Image
+
+from app.prnu.simulate import Lens, SimulatedCamera
+
+SHAPE = (600, 800)
+ALPHA = -0.08
+CHECKOUT = Path(__file__).parents[2]
+
+
+def real_photos():
+    return Path(os.environ.get("ANNULUS_TEST_PHOTOS") or CHECKOUT.parent / "shared" / "photos")
+
+
+def encode(pixels, format="JPEG", **options):
+    buffer = io.BytesIO()
+    defaults = {"JPEG": {"quality": 95}, "PNG": {"compress_level": 1}}.get(format, {})
+    Image.fromarray(pixels).save(buffer, format, **defaults | options)
+    return buffer.getvalue()
+
+
+@cache
+def references(sensor, count=4, shape=SHAPE):
+    """Return (name, JPEG) pairs of flat scenes. ``sensor`` seeds the simulated camera."""
+    camera = SimulatedCamera(shape, sensor)
+    return tuple(
+        (f"wall-{n}.jpg", encode(camera.photo(1000 * sensor + n, flat=True))) for n in range(count)
+    )
+
+
+@cache
+def query(sensor, scene=0, alpha=ALPHA, shape=SHAPE):
+    """Return a lens-corrected JPEG from the same simulated camera."""
+    pixels = SimulatedCamera(shape, sensor).photo(1000 * sensor + 500 + scene)
+    return encode(Lens(alpha=alpha).correct(pixels) if alpha else pixels)

@@ -1,0 +1,143 @@
+"""One worker's go at one job: its lease, its progress, and its right to write the outcome."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from datetime import timedelta
+from typing import TypeVar
+
+from sqlalchemy.orm import Session
+
+from app.access.schemas import Actor
+from app.database import UNAVAILABLE, clock
+from app.jobs import events, lifecycle
+from app.jobs.models import JobRow
+from app.jobs.schemas import Progress, Result
+from app.prnu.results import AnnulusEvent
+from app.problems import Problem
+from app.records import Json
+from app.runtime import Runtime
+
+log = logging.getLogger(__name__)
+Answer = TypeVar("Answer")
+Change = Callable[[Session, JobRow], None]
+
+
+class ClaimLost(Exception):
+    """The job was cancelled, or given to another worker. Nothing more may be written."""
+
+
+class Attempt:
+    """The task's thread reports here and only appends to a list; ``pulse`` does the writing."""
+
+    def __init__(self, runtime: Runtime, job: JobRow) -> None:
+        self.runtime, self.job = runtime, job
+        self.actor = Actor(f"worker {job.worker_id}")
+        self.lost = self.concluding = False
+        self._events: list[Json] = []
+        self._progress: Json = Progress(stage="starting").model_dump()
+        self._stored_progress: Json | None = None
+        self._seconds: dict[str, float] = {}
+        self._stage, self._stage_began = "starting", time.perf_counter()
+        self._renewed_at = time.monotonic()
+        self._reporting = threading.Lock()
+
+    def check(self) -> None:
+        if self.lost:
+            raise ClaimLost
+
+    def begin(self, stage: str) -> None:
+        self.check()
+        self._close_stage(stage)
+        self._progress = {**self._progress, "stage": stage}
+
+    def on_annulus(self, annulus: AnnulusEvent) -> None:
+        counts = {"annuli_done": annulus.done, "annuli_total": annulus.total}
+        self._report("annulus", vars(annulus), {**counts, "cpce": annulus.cpce})
+
+    def on_count(self, done: int, total: int) -> None:
+        self._report("progress", {"stage": self._stage, "done": done, "total": total}, {})
+
+    def pulse(self) -> None:
+        """Publish what is new, and renew the lease when that is due."""
+        live, progress = self.runtime.live, self._progress
+        if live:
+            live.publish(self.job.id, self.job.attempts, self._events[:], progress)
+        # Renewing also shows a cancellation, so it is done at least once a second.
+        due = time.monotonic() - self._renewed_at >= min(self.runtime.settings.heartbeat_s, 1)
+        if due or (not live and progress is not self._stored_progress):
+            try:
+                self._write(self._renew, with_events=not live)
+            except (ClaimLost, *UNAVAILABLE):
+                return
+            self._renewed_at, self._stored_progress = time.monotonic(), progress
+
+    def read(self, look: Callable[[Session], Answer]) -> Answer:
+        def once() -> Answer:
+            with self.runtime.database.read() as session:
+                return look(session)
+
+        return self._patiently(once)
+
+    def finish(self, outcome: Result | Problem, also: Change | None = None) -> None:
+        """End the job. ``also`` is stored in the same transaction, or not at all."""
+
+        def change(session: Session, job: JobRow) -> None:
+            if also:
+                also(session, job)
+            lifecycle.finish(session, self.actor, job, outcome)
+
+        self.conclude(change)
+
+    def hand_back(self) -> None:
+        self.conclude(lambda _, job: lifecycle.requeue(job))
+
+    def conclude(self, change: Change) -> None:
+        """Make this attempt's last write, which must give up the claim."""
+        self.concluding = True
+        self._close_stage("done")
+
+        def timed(session: Session, job: JobRow) -> None:
+            job.stage_seconds = {name: round(s, 4) for name, s in self._seconds.items()}
+            change(session, job)
+
+        self._patiently(lambda: self._write(timed, with_events=True))
+        self.lost = True
+
+    def _report(self, event: str, data: Json, extra: Json) -> None:
+        self.check()
+        with self._reporting:
+            number = events.event_id(self.job.attempts, len(self._events) + 1)
+            self._events.append({"id": number, "event": event, "data": data})
+            counts = {name: data[name] for name in ("stage", "done", "total")}
+            self._progress = {**self._progress, **counts, **extra}
+
+    def _close_stage(self, following: str) -> None:
+        now = time.perf_counter()
+        self._seconds[self._stage] = self._seconds.get(self._stage, 0) + now - self._stage_began
+        self._stage, self._stage_began = following, now
+
+    def _renew(self, session: Session, job: JobRow) -> None:
+        job.lease_expires_at = clock(session) + timedelta(seconds=self.runtime.settings.lease_s)
+
+    def _write(self, change: Change, *, with_events: bool) -> None:
+        self.check()
+        with self.runtime.database.write() as session:
+            job = lifecycle.still_held(session, self.job.id, self.job.attempts)
+            if job is None:
+                self.lost = True
+                raise ClaimLost
+            job.progress = self._progress
+            if with_events:
+                events.keep(session, job.id, self._events[:])
+            change(session, job)
+
+    def _patiently(self, action: Callable[[], Answer]) -> Answer:
+        """Outlast a database restart rather than lose the work. The time limit still holds."""
+        while True:
+            try:
+                return action()
+            except UNAVAILABLE as error:
+                log.warning("waiting for the database", extra={"cause": type(error).__name__})
+                time.sleep(1)

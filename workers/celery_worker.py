@@ -1,0 +1,71 @@
+"""The deployed mode's workers: ``python -m workers.celery_worker``, run by ``annulus worker``."""
+
+import ctypes
+import multiprocessing
+import os
+from typing import Any
+
+from celery import signals
+
+from app import logs
+from app.jobs.doorbell import TASK, celery_app
+from app.jobs.roster import HOST
+from app.settings import Settings
+from workers.worker import Worker
+
+settings = Settings()
+assert settings.redis_url, "Celery workers need ANNULUS_REDIS_URL"
+celery = celery_app(settings.redis_url.get_secret_value())
+celery.conf.update(
+    # A busy process must not sit on a ring that an idle one could answer.
+    task_acks_late=True,
+    worker_prefetch_multiplier=1,
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    # Leases, not the broker, decide whether a job runs again.
+    worker_cancel_long_running_tasks_on_connection_loss=False,
+    worker_proc_alive_timeout=3600,  # The first warm-up compiles the kernels.
+    worker_lost_wait=1,
+    worker_enable_remote_control=False,
+)
+
+# Shared with the pool's processes, which are forked from this one.
+_stopping = multiprocessing.RawValue(ctypes.c_bool, False)
+_worker: Worker | None = None
+
+
+@celery.task(name=TASK)
+def run_next_job() -> None:
+    assert _worker
+    _worker.run_next()
+
+
+@signals.setup_logging.connect
+def _configure_logs(**_: Any) -> None:
+    logs.configure(settings.log_level)
+
+
+@signals.worker_process_init.connect
+def _start_worker(**_: Any) -> None:
+    global _worker
+    try:
+        _worker = Worker(settings, f"{HOST}:{os.getpid()}", lambda: _stopping.value)
+        _worker.start()
+    except Exception as error:  # Celery would log it and hand jobs to this process all the same.
+        raise SystemExit(f"The worker could not start: {error!r}") from error
+
+
+@signals.worker_shutting_down.connect
+def _begin_grace(**_: Any) -> None:
+    _stopping.value = True
+
+
+@signals.worker_process_shutdown.connect
+def _sign_off(**_: Any) -> None:
+    if _worker:
+        _worker.sign_off()
+
+
+if __name__ == "__main__":
+    alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+    celery.worker_main(["--quiet", "worker", f"--concurrency={max(settings.workers, 1)}", *alone])

@@ -1,0 +1,210 @@
+"""The enrolment and import tasks. Both end by storing a fingerprint."""
+
+import io
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+from app.prnu.enrolment import Reference, UnreadableReference, enrol
+from app.prnu.fingerprint import Fingerprint, adopt, same_sensor
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app import __version__
+from app.audit import service as audit
+from app.cameras.models import CameraRow
+from app.exchange import ExchangeError, read_matrix
+from app.fingerprints import matrices
+from app.fingerprints.models import FingerprintRow
+from app.fingerprints.schemas import EnrolmentResult, ReferenceImage
+from app.jobs.models import JobFileRow, JobRow
+from app.jobs.submission import none_usable
+from app.prnu.photo import NoUsableSignal, Photo
+from app.prnu.results import Caution, ReferenceOutcome
+from app.problems import Problem
+from app.records import new_id, utc_now
+from workers.attempt import Attempt
+from workers.memory import WorkerMemory
+from workers.reading import frame_warnings, read_photo
+
+_IMPORTED = Caution(
+    "imported_fingerprint",
+    "This fingerprint was made elsewhere, so queries cannot be checked against its references.",
+)
+
+
+def run_enrolment(attempt: Attempt, memory: WorkerMemory) -> None:
+    attempt.begin("references")
+    files = attempt.job.files
+    references = [_reference(attempt, file) for file in files if file.format]
+    scratch = attempt.runtime.files.scratch_for(attempt.job.id)
+    with tempfile.TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as folder:
+        made = enrol(references, on_progress=attempt.on_count, scratch_dir=Path(folder))
+    outcomes = iter(made.outcomes)
+    images = [
+        ReferenceImage(
+            filename=file.filename,
+            sha256=file.sha256,
+            **asdict(next(outcomes) if file.format else _refused(attempt, file)),
+        )
+        for file in files
+    ]
+    if made.fingerprint is None:
+        reasons = [f"{image.filename}: {image.reason}" for image in images]
+        raise Problem("no_usable_references", none_usable(reasons))
+    used = [file for file, image in zip(files, images, strict=True) if image.used]
+    warnings = [*made.warnings, *_left_out(images, made.warnings), *frame_warnings(used)]
+    _store(attempt, memory, made.fingerprint, images, warnings)
+
+
+def run_import(attempt: Attempt, memory: WorkerMemory) -> None:
+    attempt.begin("reading")
+    file, settings = attempt.job.files[0], attempt.runtime.settings
+    path = attempt.runtime.files.verified(file.sha256, file.filename)
+    try:
+        matrix = read_matrix(path, max_pixels=settings.max_pixels, min_side=settings.min_side_px)
+        fingerprint = adopt(matrix)
+    except ExchangeError as error:
+        raise Problem.with_file(file.filename, error.code, error.detail) from error
+    except NoUsableSignal as error:
+        raise Problem.with_file(file.filename, "no_usable_signal", str(error)) from error
+    _store(attempt, memory, fingerprint, [], [_IMPORTED])
+
+
+def _reference(attempt: Attempt, file: JobFileRow) -> Reference:
+    def load() -> Photo:
+        attempt.check()
+        try:
+            return read_photo(attempt.runtime, file)
+        except Problem as problem:
+            raise UnreadableReference(problem.code, _reason(problem, file)) from problem
+
+    assert file.height and file.width
+    return Reference(file.filename, (file.height, file.width), load)
+
+
+def _refused(attempt: Attempt, file: JobFileRow) -> ReferenceOutcome:
+    """Say why a file's header was refused at upload. Reading it again fails as quickly."""
+    try:
+        read_photo(attempt.runtime, file)
+    except Problem as problem:
+        return ReferenceOutcome(False, problem.code, _reason(problem, file), None)
+    reason = "It was outside the service's limits when it was uploaded. Upload it again."
+    return ReferenceOutcome(False, "outside_limits", reason, None)
+
+
+def _reason(problem: Problem, file: JobFileRow) -> str:
+    return problem.detail.removeprefix(f"{file.filename}: ")
+
+
+def _left_out(images: list[ReferenceImage], known: list[Caution]) -> list[Caution]:
+    count = sum(not image.used for image in images)
+    if not count or any(warning.code == "references_left_out" for warning in known):
+        return []
+    message = f"{count} of {len(images)} files could not be used. Each is listed with its reason."
+    return [Caution("references_left_out", message)]
+
+
+def _store(
+    attempt: Attempt,
+    memory: WorkerMemory,
+    fingerprint: Fingerprint,
+    images: list[ReferenceImage],
+    warnings: list[Caution],
+) -> None:
+    attempt.begin("storing")
+    job, (height, width) = attempt.job, fingerprint.matrix.shape
+    with ThreadPoolExecutor(1) as pool:
+        encoding = pool.submit(matrices.encode, fingerprint.matrix)
+        probe = fingerprint.probe()
+        twins = attempt.read(lambda session: _same_sensor(session, probe, width, height))
+    encoded, probe_file = encoding.result(), io.BytesIO()
+    np.save(probe_file, probe)
+    assert job.camera_id
+    result = EnrolmentResult(
+        kind="import" if job.kind == "import" else "enrolment",
+        fingerprint_id=new_id("fp"),
+        camera_id=job.camera_id,
+        width=width,
+        height=height,
+        imported=job.kind == "import",
+        quality=fingerprint.quality,
+        images=images,
+        same_sensor_as=sorted(set(twins.values()) - {job.camera_id}),
+        warnings=warnings,
+        engine_version=__version__,
+    )
+    result.warnings += attempt.read(lambda session: _compare_with_stored(session, result, twins))
+
+    def add(session: Session, job: JobRow) -> None:
+        row = FingerprintRow(
+            id=result.fingerprint_id,
+            job_id=job.id,
+            created_at=utc_now(),
+            encoding=matrices.ENCODING,
+            sha256=encoded.sha256,
+            probe=probe_file.getvalue(),
+            **result.model_dump(
+                include={"camera_id", "width", "height", "imported", "engine_version", "quality"}
+            ),
+        )
+        session.add(row)
+        session.flush()
+        matrices.save(session, row.id, encoded)
+        session.get_one(CameraRow, row.camera_id).fingerprint_id = row.id
+        details = {"camera_id": row.camera_id, "job_id": job.id, "sha256": row.sha256}
+        audit.record(
+            session, attempt.actor, "fingerprint.created", row.id, case_ref=job.case_ref, **details
+        )
+
+    attempt.finish(result, also=add)
+    memory.fingerprint(result.fingerprint_id, lambda: fingerprint)
+
+
+def _same_sensor(session: Session, probe: np.ndarray, width: int, height: int) -> dict[str, str]:
+    """Return the stored fingerprints of this very sensor, each with its camera's id."""
+    sides = (width, height)
+    same_size = select(FingerprintRow.id, FingerprintRow.camera_id).where(
+        FingerprintRow.width.in_(sides), FingerprintRow.width + FingerprintRow.height == sum(sides)
+    )
+    found = {}
+    for fingerprint_id, camera_id in session.execute(same_size).all():
+        stored = session.scalars(select(FingerprintRow.probe).filter_by(id=fingerprint_id)).one()
+        if same_sensor(probe, np.load(io.BytesIO(stored), allow_pickle=False)):
+            found[fingerprint_id] = camera_id
+    return found
+
+
+def _compare_with_stored(
+    session: Session, new: EnrolmentResult, twins: dict[str, str]
+) -> list[Caution]:
+    warnings = [
+        Caution(
+            "already_enrolled",
+            f"This sensor is already enrolled as “{session.get_one(CameraRow, other).label}” "
+            f"({other}). A photo that matches one will match both. Check that the photos came "
+            "from the camera you meant.",
+        )
+        for other in new.same_sensor_as
+    ]
+    earlier = session.get_one(CameraRow, new.camera_id).fingerprint
+    if earlier is None:
+        return warnings
+    takes_over = f"It replaces {earlier.id} in matches that name no fingerprint."
+    had = earlier.quality["references_used"]
+    if earlier.id not in twins:
+        message = (
+            "This fingerprint could not be shown to come from the same sensor as the camera's "
+            "last one. It has another size, or one of them is weak, or the photos are another "
+            f"camera's. {takes_over}"
+        )
+        warnings.append(Caution("unlike_earlier_fingerprint", message))
+    elif not new.imported and new.quality.references_used < had:
+        message = (
+            f"This fingerprint has fewer references than the camera's last one, which has {had}. "
+            f"{takes_over} To add photos to that one, enrol them with extends={earlier.id}."
+        )
+        warnings.append(Caution("fewer_references", message))
+    return warnings

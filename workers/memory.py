@@ -1,0 +1,36 @@
+"""What a worker keeps between jobs, so that the next one starts at once."""
+
+from collections import OrderedDict
+from collections.abc import Callable
+
+from app.prnu.fingerprint import Fingerprint
+from app.prnu.query import Query
+
+
+class WorkerMemory:
+    """The latest fingerprint always stays. Those before it stay while they fit under the cap."""
+
+    def __init__(self, cap_bytes: int) -> None:
+        self._cap_bytes = cap_bytes
+        self._fingerprints: OrderedDict[str, Fingerprint] = OrderedDict()
+        self._query: tuple[str, Query] | None = None
+
+    def make_room(self, fingerprint_id: str | None, identification_id: str | None) -> None:
+        """Before a job, drop what it will not use, as far as the cap demands."""
+        if self._query and self._query[0] != identification_id:
+            self._query = None
+        idle = [name for name in self._fingerprints if name != fingerprint_id]
+        # Sizes are taken afresh, since a fingerprint grows with its first match.
+        while sum(self._fingerprints[name].nbytes for name in idle) > self._cap_bytes:
+            del self._fingerprints[idle.pop(0)]
+
+    def fingerprint(self, fingerprint_id: str, load: Callable[[], Fingerprint]) -> Fingerprint:
+        if fingerprint_id not in self._fingerprints:
+            self._fingerprints[fingerprint_id] = load()
+        self._fingerprints.move_to_end(fingerprint_id)
+        return self._fingerprints[fingerprint_id]
+
+    def query(self, identification_id: str, load: Callable[[], Query]) -> Query:
+        if self._query is None or self._query[0] != identification_id:
+            self._query = identification_id, load()
+        return self._query[1]
