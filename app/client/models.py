@@ -1,0 +1,201 @@
+"""The service's answers. Fields not named here are kept, so a newer service can be read."""
+
+from datetime import datetime
+from typing import Any, Generic, Literal, Self, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from app.client.errors import AnnulusError
+
+Verdict = Literal["match", "no_match"]
+
+
+class Answer(BaseModel):
+    model_config = ConfigDict(extra="allow", frozen=True, defer_build=True)
+
+    @classmethod
+    def read(cls, body: object) -> Self:
+        try:
+            return cls.model_validate(body)
+        except ValidationError as error:
+            detail = "The answer is not one that Annulus gives. Check the address and the version."
+            raise AnnulusError("unexpected_answer", detail) from error
+
+
+class Identity(Answer):
+    name: str
+    role: str
+
+
+class Caution(Answer):
+    code: str
+    message: str
+
+
+class Failure(Answer):
+    code: str
+    detail: str
+
+
+class File(Answer):
+    filename: str
+    sha256: str
+    size_bytes: int
+    format: str | None
+    width: int | None
+    height: int | None
+
+
+class Quality(Answer):
+    grade: str
+    references_used: int
+    advice: list[str]
+
+
+class Fingerprint(Answer):
+    id: str
+    width: int
+    height: int
+    imported: bool
+    quality: Quality
+
+
+class Camera(Answer):
+    id: str
+    label: str
+    make: str | None
+    model: str | None
+    serial: str | None
+    notes: str | None
+    retired_at: datetime | None
+    fingerprint: Fingerprint | None
+
+
+class Reference(Answer):
+    filename: str
+    sha256: str
+    used: bool
+    code: str | None
+    reason: str | None
+
+
+class EnrolmentResult(Answer):
+    kind: Literal["enrolment", "import"]
+    fingerprint_id: str
+    camera_id: str
+    width: int
+    height: int
+    imported: bool
+    quality: Quality
+    images: list[Reference]
+    warnings: list[Caution]
+
+
+class FalseMatchRate(Answer):
+    rate: float
+    basis: str
+    statement: str
+
+
+class ProfileRow(Answer):
+    index: int
+    query_radius_px: float
+    reference_radius_px: float
+    alpha: float
+    cpce: float
+    has_signal: bool
+
+
+class Geometry(Answer):
+    framing: str
+    turn_degrees: int
+    mirrored: bool
+    scale: float
+    centre_px: tuple[float, float]
+
+
+class Evidence(Answer):
+    control_cpce: float
+    annuli_with_signal: int
+    largest_patch_share: float
+
+
+class MatchResult(Answer):
+    kind: Literal["match"]
+    verdict: Verdict
+    cpce: float
+    threshold: float
+    false_match_rate: FalseMatchRate
+    alpha_profile: list[ProfileRow]
+    profile_meaningful: bool
+    geometry: Geometry
+    evidence: Evidence
+    warnings: list[Caution]
+    query: File
+    camera_id: str
+    fingerprint_id: str
+    method: str
+    engine_version: str
+    parameters: dict[str, Any]
+
+
+class Candidate(Answer):
+    """One camera of an identification, with either a verdict or an error."""
+
+    camera_id: str
+    camera_label: str
+    fingerprint_id: str
+    job_id: str
+    verdict: Verdict | None
+    cpce: float | None
+    threshold: float | None
+    warnings: list[Caution]
+    error: Failure | None
+
+
+class IdentificationResult(Answer):
+    kind: Literal["identification"]
+    candidates: list[Candidate]
+    cameras_tried: int
+    false_match_rate: FalseMatchRate
+    warnings: list[Caution]
+    query: File
+    method: str
+
+
+class Progress(Answer):
+    stage: str
+    done: int
+    total: int
+    cpce: float | None
+
+
+AnyResult = MatchResult | IdentificationResult | EnrolmentResult
+Result = TypeVar("Result", bound=AnyResult, covariant=True)
+
+
+class Job(Answer, Generic[Result]):
+    id: str
+    kind: str
+    status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
+    case_ref: str | None
+    camera_id: str | None
+    camera_label: str | None
+    created_at: datetime
+    finished_at: datetime | None
+    files: list[File]
+    progress: Progress
+    result: Result | None
+    error: Failure | None
+
+    @property
+    def finished(self) -> bool:
+        return self.status not in ("queued", "running")
+
+
+class Event(Answer):
+    """``name`` is ``status``, ``annulus``, ``candidate``, ``progress`` or ``finished``."""
+
+    id: str
+    name: str
+    data: dict[str, Any]

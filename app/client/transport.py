@@ -1,0 +1,160 @@
+"""HTTP with retries: JSON calls, uploads, downloads and the event stream."""
+
+import os
+import ssl
+import uuid
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import httpx
+from httpx_sse import EventSource, ServerSentEvent
+
+from app import __version__
+from app.client.errors import AnnulusError, Refused, ServiceUnreachable
+from app.client.retry import OnRetry, retrying
+from app.client.uploads import OnUpload, file_fields
+
+_LOOPBACK = {"127.0.0.1", "localhost", "::1"}
+
+
+class Transport:
+    def __init__(
+        self,
+        url: str,
+        key: str,
+        *,
+        timeout: float,
+        patience: float,
+        on_retry: OnRetry | None,
+        verify: ssl.SSLContext | bool,
+    ) -> None:
+        base = _parse_url(url)
+        if not (key and key.isascii() and key.isprintable()):
+            raise AnnulusError("invalid_key", "The API key is empty or has stray characters in it.")
+        self._patience, self._on_retry = patience, on_retry
+        self._http = httpx.Client(
+            base_url=base,
+            headers={"Authorization": f"Bearer {key}", "User-Agent": f"annulus/{__version__}"},
+            timeout=httpx.Timeout(timeout, connect=min(timeout, 10)),
+            verify=verify,
+            # A site-wide HTTP_PROXY must not receive exhibits meant for this machine.
+            mounts={f"all://{base.netloc.decode()}": None} if base.host in _LOOPBACK else None,
+        )
+
+    def close(self) -> None:
+        self._http.close()
+
+    def get(self, path: str, **params: Any) -> Any:
+        retry = retrying(self._patience, self._on_retry)
+        return retry(self._json, "GET", path, params=_given(params))
+
+    def post(self, path: str, body: Mapping[str, Any] | None = None, *, repeatable: bool) -> Any:
+        retry = retrying(self._patience, self._on_retry, repeatable=repeatable)
+        return retry(self._json, "POST", path, json=body and _given(body))
+
+    def upload(
+        self,
+        path: str,
+        field: str,
+        files: Sequence[Path],
+        form: Mapping[str, Any],
+        idempotency_key: str | None,
+        on_upload: OnUpload | None,
+    ) -> Any:
+        """Post files. Every attempt bears the same key, so at most one job is made."""
+        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex}
+
+        def attempt() -> Any:
+            with file_fields(field, files, on_upload) as fields:
+                return self._json("POST", path, data=_given(form), files=fields, headers=headers)
+
+        return retrying(self._patience, self._on_retry)(attempt)
+
+    def download(self, path: str, destination: Path, **params: Any) -> Path:
+        """Save an answer. ``destination`` appears whole or not at all."""
+        partial = destination.with_name(f".annulus-{uuid.uuid4().hex}.part")
+        query = _given(params)
+
+        def attempt() -> None:
+            with self._open("GET", path, params=query) as response, partial.open("wb") as file:
+                file.writelines(response.iter_bytes())
+
+        try:
+            retrying(self._patience, self._on_retry)(attempt)
+            return partial.replace(destination)
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, os.fspath(destination)) from error
+        finally:
+            partial.unlink(missing_ok=True)
+
+    def events(self, path: str) -> Iterator[ServerSentEvent]:
+        """Yield events up to ``finished``, resuming after the last one seen when cut off."""
+        last_id = ""
+        stream = self._stream(path, last_id)
+
+        def next_event() -> ServerSentEvent:
+            nonlocal stream
+            try:
+                return next(stream)
+            except AnnulusError:
+                stream = self._stream(path, last_id)
+                raise
+
+        try:
+            while True:
+                try:
+                    event = next_event()
+                except AnnulusError:
+                    # Patience counts from here: the job may have been queued for hours.
+                    event = retrying(self._patience, self._on_retry)(next_event)
+                last_id = event.id or last_id
+                if event.data:
+                    yield event
+                if event.event == "finished":
+                    return
+        finally:
+            stream.close()
+
+    def _stream(self, path: str, last_id: str) -> Generator[ServerSentEvent, None, None]:
+        headers = _given({"Accept": "text/event-stream", "Last-Event-ID": last_id or None})
+        with self._open("GET", path, headers=headers) as response:
+            yield from EventSource(response).iter_sse()
+        raise ServiceUnreachable("The event stream ended before the job did.")
+
+    def _json(self, method: str, path: str, **options: Any) -> Any:
+        with self._open(method, path, **options) as response:
+            response.read()
+        try:
+            return response.json()
+        except ValueError:
+            detail = f"{self._http.base_url} does not answer as Annulus does. Check the address."
+            raise AnnulusError("unexpected_answer", detail) from None
+
+    @contextmanager
+    def _open(self, method: str, path: str, **options: Any) -> Iterator[httpx.Response]:
+        try:
+            with self._http.stream(method, path, **options) as response:
+                if not response.is_success:
+                    response.read()
+                    raise Refused(response)
+                yield response
+        except httpx.RequestError as error:
+            cause = str(error).rstrip(".") or type(error).__name__
+            raise ServiceUnreachable(f"No answer from {self._http.base_url}: {cause}.") from error
+
+
+def _parse_url(url: str) -> httpx.URL:
+    try:
+        parsed = httpx.URL(url)
+    except httpx.InvalidURL:
+        parsed = httpx.URL()
+    if parsed.scheme not in {"http", "https"} or not parsed.host:
+        detail = f"{url!r} is not a service address. Give one like http://127.0.0.1:8000."
+        raise AnnulusError("invalid_url", detail)
+    return parsed
+
+
+def _given(fields: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}

@@ -1,0 +1,76 @@
+"""Files as multipart fields: streamed, one open at a time, with progress."""
+
+import errno
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+OnUpload = Callable[[int, int], None]
+"""Called with the bytes sent and the bytes in all."""
+
+
+def upload_name(path: Path) -> str:
+    """Return a file's name as valid Unicode. Bytes that are not UTF-8 are kept as escapes."""
+    return os.fsencode(path.name).decode(errors="backslashreplace")
+
+
+def readable_size(path: Path) -> int:
+    """Return a file's size, or raise `OSError` if it could not be sent."""
+    # Opening a pipe would hang, and a pipe could not be sent a second time.
+    if path.exists() and not (path.is_file() or path.is_dir()):
+        raise OSError(errno.EINVAL, "Not an ordinary file", os.fspath(path))
+    with path.open("rb") as file:
+        return file.seek(0, os.SEEK_END)
+
+
+class _LazyFile:
+    """Opens on the first read and closes on the last, as 500 references outnumber descriptors."""
+
+    def __init__(self, path: Path, on_read: Callable[[int], None]) -> None:
+        self.size = readable_size(path)
+        self._path, self._on_read = path, on_read
+        self._file: BinaryIO | None = None
+
+    # httpx seeks only to measure the file and to rewind it.
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self.close()
+        return self.size if whence == os.SEEK_END else 0
+
+    def tell(self) -> int:
+        return 0
+
+    def read(self, size: int = -1) -> bytes:
+        if self._file is None:
+            self._file = self._path.open("rb")
+        chunk = self._file.read(size)
+        self._on_read(len(chunk))
+        if not chunk:
+            self.close()
+        return chunk
+
+    def close(self) -> None:
+        if self._file is not None:
+            self._file.close()
+            self._file = None
+
+
+@contextmanager
+def file_fields(field: str, paths: Sequence[Path], on_upload: OnUpload | None) -> Iterator[Any]:
+    """Yield httpx's ``files`` argument for one attempt at an upload."""
+    sent = 0
+
+    def count(size: int) -> None:
+        nonlocal sent
+        sent += size
+        if on_upload:
+            on_upload(sent, total)
+
+    files = [_LazyFile(path, count) for path in paths]
+    total = sum(file.size for file in files)
+    try:
+        yield [(field, (upload_name(path), file)) for path, file in zip(paths, files, strict=True)]
+    finally:
+        for file in files:
+            file.close()
