@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from app import __version__
-from app.cli import operate
+from app.cli import cameras, demo, examine, jobs, operate
 
 app = typer.Typer(
     name="annulus",
@@ -32,6 +32,10 @@ def _options(
     pass
 
 
+demo.register(app)
+cameras.register(app)
+examine.register(app)
+jobs.register(app)
 operate.register(app)
 
 

@@ -1,0 +1,146 @@
+"""``annulus enrol``, ``cameras``, ``import`` and ``export``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from app.cli import options
+from app.cli.connection import connect
+
+if TYPE_CHECKING:
+    from app.client import Camera
+
+Detail = Annotated[str | None, typer.Option(rich_help_panel="Details of a new camera")]
+NewOrKnownCamera = Annotated[
+    str, typer.Argument(metavar="CAMERA", help="A label or id. A new label registers a camera.")
+]
+Replace = Annotated[
+    bool, typer.Option("--replace", help="Supersede the camera's fingerprint. The old one is kept.")
+]
+
+
+def register(app: typer.Typer) -> None:
+    for command in (enrol, cameras, import_, export):
+        app.command(command.__name__.rstrip("_"), rich_help_panel=options.PANEL)(command)
+    app.command("enroll", hidden=True)(enrol)
+
+
+def enrol(
+    camera: NewOrKnownCamera,
+    paths: options.Photos,
+    case: options.CaseRef = None,
+    extend: Annotated[
+        bool, typer.Option("--extend", help="Add these photos to the camera's earlier references.")
+    ] = False,
+    replace: Replace = False,
+    recursive: options.Recursive = False,
+    make: Detail = None,
+    model: Detail = None,
+    serial: Detail = None,
+    notes: Detail = None,
+    as_json: options.AsJson = False,
+    url: options.Url = options.DEFAULT_URL,
+    key: options.Key = None,
+) -> None:
+    """Make a camera's fingerprint from photos that it is known to have taken."""
+    from app.cli.enrolment import camera_to_enrol, readable
+    from app.cli.follow import follow
+    from app.cli.progress import progress_bar
+    from app.cli.sources import gather
+
+    if extend and replace:
+        raise typer.BadParameter("Give --extend or --replace, not both.")
+    with connect(url, key) as client:
+        named = gather(paths, recursive=recursive)
+        files = readable(named)
+        target = camera_to_enrol(
+            client,
+            camera,
+            may_supersede=extend or replace,
+            remedy="Add --extend to add these photos to it, or --replace to start afresh.",
+            **{"make": make, "model": model, "serial": serial, "notes": notes},
+        )
+        earlier = target.fingerprint.id if extend and target.fingerprint else None
+        with progress_bar(target.label) as bar:
+            job = client.enrol(
+                target.id, files, extends=earlier, case_ref=case, on_upload=bar.on_upload
+            )
+        code = follow(client, job, as_json=as_json)
+    raise typer.Exit(code if files == named else options.ExitCode.ERROR)
+
+
+def import_(
+    camera: NewOrKnownCamera,
+    file: Annotated[
+        Path, typer.Argument(exists=True, dir_okay=False, help="A .npy, .mat or text matrix.")
+    ],
+    case: options.CaseRef = None,
+    replace: Replace = False,
+    as_json: options.AsJson = False,
+    url: options.Url = options.DEFAULT_URL,
+    key: options.Key = None,
+) -> None:
+    """Store a fingerprint that was made elsewhere."""
+    from app.cli.enrolment import camera_to_enrol
+    from app.cli.follow import follow
+    from app.cli.progress import progress_bar
+
+    with connect(url, key) as client:
+        remedy = "Add --replace to supersede it."
+        target = camera_to_enrol(client, camera, may_supersede=replace, remedy=remedy)
+        with progress_bar(file.name) as bar:
+            job = client.import_fingerprint(target.id, file, case_ref=case, on_upload=bar.on_upload)
+        raise typer.Exit(follow(client, job, as_json=as_json))
+
+
+def export(
+    camera: options.CameraName,
+    output: options.Output = None,
+    format: Annotated[
+        Literal["npy", "mat"] | None, typer.Option(help="Default: as --output ends, or else npy.")
+    ] = None,
+    force: options.Force = False,
+    url: options.Url = options.DEFAULT_URL,
+    key: options.Key = None,
+) -> None:
+    """Save a camera's newest fingerprint for NumPy or MATLAB."""
+    from app.cli.terminal import say
+    from app.client import AnnulusError
+
+    format = format or ("mat" if output and output.suffix.lower() == ".mat" else "npy")
+    with connect(url, key) as client:
+        found = client.find_camera(camera)
+        if not found.fingerprint:
+            raise AnnulusError("no_fingerprint", f"“{found.label}” has no fingerprint yet.")
+        output = output or Path(f"{found.fingerprint.id}.{format}")
+        options.refuse_overwrite(output, force)
+        say(str(client.save_fingerprint(found.fingerprint.id, output, format)))
+
+
+def cameras(
+    retired: Annotated[bool, typer.Option("--retired", help="Include retired cameras.")] = False,
+    as_json: options.AsJson = False,
+    url: options.Url = options.DEFAULT_URL,
+    key: options.Key = None,
+) -> None:
+    """List the cameras."""
+    from app.cli.terminal import print_list
+
+    with connect(url, key) as client:
+        print_list(
+            list(client.cameras(include_retired=retired)),
+            ["Label", "Make and model", "Fingerprint", "Id"],
+            _camera_row,
+            as_json=as_json,
+            if_empty="No cameras yet. Add one with `annulus enrol LABEL FOLDER`.",
+        )
+
+
+def _camera_row(camera: "Camera") -> list[str]:
+    fingerprint = "none"
+    if made := camera.fingerprint:
+        fingerprint = f"{made.width}×{made.height}, "
+        fingerprint += "imported" if made.imported else made.quality.grade
+    label = camera.label + (" (retired)" if camera.retired_at else "")
+    return [label, " ".join(filter(None, [camera.make, camera.model])), fingerprint, camera.id]

@@ -1,0 +1,46 @@
+"""What ``annulus enrol`` and ``annulus import`` check before they upload."""
+
+import re
+from pathlib import Path
+
+from app.cli.terminal import complain, describe_os_error, note
+from app.client import AnnulusError, Camera, Client
+from app.client.uploads import readable_size
+
+_CAMERA_ID = re.compile(r"cam_[0-9a-z]{12,}", re.IGNORECASE)
+
+
+def readable(files: list[Path]) -> list[Path]:
+    """Return the files that can be sent, and report each of the others."""
+    usable = []
+    for file in files:
+        try:
+            readable_size(file)
+            usable.append(file)
+        except OSError as error:
+            complain(describe_os_error(error))
+    if not usable:
+        raise AnnulusError("no_files", "No file could be read, so nothing was sent.")
+    return usable
+
+
+def camera_to_enrol(
+    client: Client, name: str, *, may_supersede: bool, remedy: str, **details: str | None
+) -> Camera:
+    """Find the camera, or register it under a new label.
+
+    A label used twice by mistake must not quietly give an old camera another's fingerprint.
+    """
+    try:
+        camera = client.find_camera(name)
+    except AnnulusError as error:
+        if error.code != "camera_not_found" or _CAMERA_ID.fullmatch(name):
+            raise
+        return client.create_camera(name, **details)
+    if camera.fingerprint and not may_supersede:
+        detail = f"“{camera.label}” already has a fingerprint. {remedy}"
+        raise AnnulusError("already_enrolled", detail)
+    for field, value in details.items():
+        if value not in (None, getattr(camera, field)):
+            note(f"--{field} was not applied: it is only for a new camera.")
+    return camera

@@ -1,0 +1,27 @@
+"""One job, followed to its end and printed."""
+
+from app.cli.options import ExitCode
+from app.cli.progress import progress_bar
+from app.cli.results import NOT_EXCLUSION, exit_code, print_result
+from app.cli.terminal import print_json, say
+from app.client import Client, EnrolmentResult, Job
+from app.client.models import AnyResult
+
+
+def follow(client: Client, job: Job[AnyResult], *, as_json: bool) -> ExitCode:
+    """Return the exit code for the job's result. Raise `JobFailed` if it has none."""
+    name = job.files[0].filename if len(job.files) == 1 else job.camera_label or job.id
+    if not job.finished:
+        with progress_bar(name) as bar:
+            job = client.wait(job, bar.on_event)
+    if as_json:
+        print_json(job.model_dump(mode="json"))
+    result = client.result(job)
+    code = exit_code(result)
+    if not as_json:
+        print_result(job, name)
+        if not isinstance(result, EnrolmentResult):
+            say((result.false_match_rate.statement, "dim"), indent=2)
+        if code == ExitCode.NO_MATCH:
+            say((NOT_EXCLUSION, "dim"), indent=2)
+    return code

@@ -1,0 +1,57 @@
+"""Progress bars for uploads and jobs. They show only on a terminal, and leave nothing behind."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
+from rich.table import Column
+
+from app.cli.terminal import err, printable
+from app.client import Event
+
+_STAGES = {"tracker": "tracking", "path_search": "searching", "score": "scoring"}
+
+
+class Bar:
+    """Its methods are the callbacks that the client takes."""
+
+    def __init__(self, progress: Progress, title: str) -> None:
+        self._progress = progress
+        self._task = progress.add_task(printable(title), total=None, detail="")
+
+    def show(self, detail: str, done: float = 0, total: float = 1) -> None:
+        # Rich would take a full bar for a finished task, but more passes may follow.
+        share = min(done / max(total, 1), 0.999)
+        self._progress.update(self._task, completed=share, total=1, detail=detail)
+
+    def on_upload(self, sent: int, total: int) -> None:
+        self.show(f"uploading, {sent / 1e6:.1f} of {total / 1e6:.1f} MB", sent, total)
+
+    def on_event(self, event: Event) -> None:
+        data = event.data
+        if event.name == "status":
+            self.show("waiting for a worker" if data["status"] == "queued" else "reading")
+        elif data.get("total"):
+            done, total = data["done"], data["total"]
+            if event.name == "annulus":
+                stage = _STAGES.get(data["stage"], data["stage"])
+                self.show(f"{stage}, annulus {done}/{total}, CPCE {data['cpce']:.0f}", done, total)
+            else:
+                counted = "cameras" if event.name == "candidate" else "done"
+                self.show(f"{done}/{total} {counted}", done, total)
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Bar]:
+    name = Column(no_wrap=True, overflow="ellipsis", max_width=32)
+    with Progress(
+        SpinnerColumn(),
+        TextColumn("{task.description}", markup=False, table_column=name),
+        BarColumn(bar_width=20),
+        TextColumn("{task.fields[detail]}", markup=False, style="dim"),
+        console=err,
+        transient=True,
+        redirect_stdout=False,
+        disable=not err.is_terminal,
+    ) as progress:
+        yield Bar(progress, title)

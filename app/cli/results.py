@@ -1,0 +1,144 @@
+"""Results in words."""
+
+from collections.abc import Iterable
+
+from app.cli.options import ExitCode
+from app.cli.terminal import say
+from app.client import Candidate, EnrolmentResult, IdentificationResult, MatchResult
+from app.client.models import AnyResult, Caution, Geometry, Job
+
+NOT_EXCLUSION = "No match does not exclude a camera: a photo may hold too little sensor noise."
+_RUNNERS_UP = 3
+
+
+def exit_code(result: AnyResult | None) -> ExitCode:
+    if result is None:
+        return ExitCode.ERROR
+    if isinstance(result, EnrolmentResult):
+        return ExitCode.OK
+    verdicts = _verdicts(result)
+    if "match" in verdicts:
+        return ExitCode.OK
+    # The camera that could not be compared may be the source.
+    return ExitCode.ERROR if None in verdicts else ExitCode.NO_MATCH
+
+
+def _verdicts(result: MatchResult | IdentificationResult) -> list[str | None]:
+    if isinstance(result, MatchResult):
+        return [result.verdict]
+    return [candidate.verdict for candidate in result.candidates]
+
+
+def job_row(job: Job[AnyResult]) -> list[str]:
+    if job.kind == "match":
+        what = f"{job.files[0].filename} against {job.camera_label}"
+    else:
+        what = f"{job.kind} of {job.camera_label or job.files[0].filename}"
+    return [f"{job.created_at:%Y-%m-%d %H:%M}", job.case_ref or "", what, _summary(job), job.id]
+
+
+def _summary(job: Job[AnyResult]) -> str:
+    result = job.result
+    if result is None:
+        return f"failed: {job.error.code}" if job.error else job.status
+    if isinstance(result, EnrolmentResult):
+        return "imported" if result.imported else f"enrolled, {result.quality.grade}"
+    headline, _ = _headline(result)
+    return headline.lower() + (", with warnings" if _has_warnings(result) else "")
+
+
+def print_result(job: Job[AnyResult], name: str) -> None:
+    """Print a succeeded job's result. ``name`` is the photo's, as the user knows it."""
+    result = job.result
+    if isinstance(result, EnrolmentResult):
+        _print_enrolment(result, job.camera_label or result.camera_id)
+    elif isinstance(result, MatchResult):
+        _print_match(result, name, job.camera_label or result.camera_id)
+    elif result:
+        _print_identification(result, name)
+    say((f"Job {job.id}", "dim"), indent=2)
+
+
+def _has_warnings(result: MatchResult | IdentificationResult) -> bool:
+    if isinstance(result, MatchResult):
+        return bool(result.warnings)
+    matched = [each for each in result.candidates if each.verdict == "match"]
+    return bool(result.warnings) or any(each.warnings for each in matched)
+
+
+def _headline(result: MatchResult | IdentificationResult) -> tuple[str, str]:
+    code = exit_code(result)
+    if code == ExitCode.OK:
+        return "MATCH", "bold yellow" if _has_warnings(result) else "bold cyan"
+    return ("NO MATCH", "bold") if code == ExitCode.NO_MATCH else ("INCOMPLETE", "bold red")
+
+
+def _print_match(result: MatchResult, name: str, camera: str) -> None:
+    say(_headline(result), f"  {name} against {camera}")
+    say(f"{_scores(result)}, control {result.evidence.control_cpce:.1f}", indent=2)
+    if result.verdict == "match":
+        found = _geometry(result.geometry)
+        if result.profile_meaningful and result.alpha_profile:
+            shift = max(
+                abs(r.reference_radius_px - r.query_radius_px) for r in result.alpha_profile
+            )
+            found.append(f"lens correction of up to {shift:.1f} px")
+        say(", ".join(found).capitalize(), indent=2)
+    _print_warnings(result.warnings)
+
+
+def _print_identification(result: IdentificationResult, name: str) -> None:
+    tried = result.cameras_tried
+    say(_headline(result), f"  {name} against {tried} camera{'s' * (tried != 1)}")
+    unmatched = [each for each in result.candidates if each.verdict == "no_match"]
+    hidden = {each.job_id for each in unmatched[_RUNNERS_UP:]}
+    for each in result.candidates:
+        if each.error:
+            say(("not compared", "red"), f"  {each.camera_label}: {each.error.detail}", indent=2)
+        elif each.verdict == "match":
+            say(("match   ", "cyan"), f"  {each.camera_label}: {_scores(each)}", indent=2)
+            _print_warnings(each.warnings, indent=4)
+        elif each.job_id not in hidden:
+            say(f"no match  {each.camera_label}: {_scores(each)}", indent=2)
+            if "match" not in _verdicts(result):
+                _print_warnings(each.warnings, indent=4)
+    if hidden:
+        say(f"no match  {len(hidden)} more, with lower scores", indent=2)
+    _print_warnings(result.warnings)
+
+
+def _print_enrolment(result: EnrolmentResult, camera: str) -> None:
+    say(("IMPORTED" if result.imported else "ENROLLED", "bold cyan"), f"  {camera}")
+    facts = f"{result.width} × {result.height} px, quality {result.quality.grade}"
+    if result.images:
+        used = sum(image.used for image in result.images)
+        facts += f", {used} of {len(result.images)} references used"
+    say(facts, indent=2)
+    for image in result.images:
+        if image.reason:
+            fate = ("Used", "") if image.used else ("Left out", "yellow")
+            say(fate, f" {image.filename}: {image.reason}", indent=2)
+    _print_warnings(result.warnings)
+    for advice in result.quality.advice:
+        say(f"Advice: {advice}", indent=2)
+    say((f"Camera {result.camera_id}, fingerprint {result.fingerprint_id}", "dim"), indent=2)
+
+
+def _print_warnings(warnings: Iterable[Caution], indent: int = 2) -> None:
+    for warning in warnings:
+        say(("Warning: ", "yellow"), warning.message, indent=indent)
+
+
+def _scores(result: MatchResult | Candidate) -> str:
+    return f"CPCE {result.cpce:.1f}, threshold {result.threshold:.1f}"
+
+
+def _geometry(geometry: Geometry) -> list[str]:
+    found = [geometry.framing.replace("_", " ")]
+    if geometry.mirrored:
+        found.append("mirrored")
+    if geometry.turn_degrees:
+        found.append(f"turned {geometry.turn_degrees}° anticlockwise")
+    if abs(geometry.scale - 1) >= 0.001:
+        found.append(f"scaled to {geometry.scale:.1%}")
+    return found

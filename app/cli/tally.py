@@ -1,0 +1,120 @@
+"""A batch's outcomes as text, JSON and CSV, and the exit code that sums them up."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from app.cli.batch import Batch, Outcome
+from app.cli.options import ExitCode
+from app.cli.results import NOT_EXCLUSION, exit_code, print_result
+from app.cli.spreadsheet import Cell, csv_file
+from app.cli.terminal import complain, print_json, say
+from app.client import Candidate, IdentificationResult, MatchResult
+
+COLUMNS = (
+    "file",
+    "sha256",
+    "case_ref",
+    "camera_label",
+    "camera_id",
+    "verdict",
+    "cpce",
+    "threshold",
+    "false_match_rate",
+    "method",
+    "warnings",
+    "error_code",
+    "error_detail",
+    "fingerprint_id",
+    "job_id",
+)
+
+
+def run_and_report(
+    batch: Batch, files: Sequence[Path], *, as_json: bool, csv_path: Path | None
+) -> ExitCode:
+    codes: Counter[ExitCode] = Counter()
+    statements: dict[str, None] = {}
+    halted = 0
+    with csv_file(csv_path, COLUMNS) as add_row:
+        for outcome in batch.run(files):
+            result = outcome.job.result if outcome.job else None
+            codes[exit_code(result)] += 1
+            if isinstance(result, MatchResult | IdentificationResult):
+                statements[result.false_match_rate.statement] = None
+            for row in _rows(outcome):
+                add_row(row)
+            stopped = batch.halt is not None and outcome.error is batch.halt
+            halted += stopped
+            if as_json:
+                print_json(_as_json(outcome))
+            elif not stopped:
+                _print(outcome)
+    if statements and not as_json:
+        _print_footer(codes, list(statements))
+    if batch.halt:
+        left = f"\n{halted} of {len(files)} files have no result because of this."
+        complain(batch.halt.detail + (left if len(files) > 1 else ""))
+    return next(code for code in (ExitCode.ERROR, ExitCode.NO_MATCH, ExitCode.OK) if codes[code])
+
+
+def _print(outcome: Outcome) -> None:
+    if outcome.error:
+        detail = outcome.error.detail
+        for name in (outcome.path, outcome.path.name):
+            detail = detail.removeprefix(f"{name}: ")
+        say(("ERROR", "bold red"), f"  {outcome.path}")
+        say(detail, (f" ({outcome.error.code})", "dim"), indent=2)
+    elif outcome.job:
+        print_result(outcome.job, str(outcome.path))
+
+
+def _print_footer(codes: Counter[ExitCode], statements: list[str]) -> None:
+    say()
+    if codes.total() > 1:
+        say(
+            (f"{codes.total()} files: ", "bold"),
+            f"{codes[ExitCode.OK]} match, {codes[ExitCode.NO_MATCH]} no match, "
+            f"{codes[ExitCode.ERROR]} error",
+        )
+    for statement in statements + [NOT_EXCLUSION] * bool(codes[ExitCode.NO_MATCH]):
+        say((statement, "dim"))
+
+
+def _as_json(outcome: Outcome) -> dict[str, object]:
+    job, error = outcome.job, outcome.error
+    return {
+        "file": str(outcome.path),
+        "job": job and job.model_dump(mode="json"),
+        "error": error and {"code": error.code, "detail": error.detail},
+    }
+
+
+def _rows(outcome: Outcome) -> Iterator[dict[str, Cell]]:
+    """Yield a row for each pair of photo and camera, or one for a photo with no result."""
+    row: dict[str, Cell] = {"file": str(outcome.path)}
+    if job := outcome.job:
+        row |= {"sha256": job.files[0].sha256, "job_id": job.id}
+        row |= job.model_dump(include={"case_ref", "camera_id", "camera_label"})
+    result = job.result if job else None
+    if isinstance(result, MatchResult | IdentificationResult):
+        row |= {"false_match_rate": result.false_match_rate.rate, "method": result.method}
+        if isinstance(result, MatchResult):
+            yield row | _comparison(result, [])
+        else:
+            shared = [warning.code for warning in result.warnings]
+            yield from (row | _comparison(each, shared) for each in result.candidates)
+    elif outcome.error:
+        yield row | _failure(outcome.error.code, outcome.error.detail)
+
+
+def _comparison(found: MatchResult | Candidate, shared_warnings: list[str]) -> dict[str, Cell]:
+    row: dict[str, Cell] = found.model_dump(include=set(COLUMNS))
+    row["warnings"] = " ".join([*shared_warnings, *(warning.code for warning in found.warnings)])
+    if isinstance(found, Candidate) and found.error:
+        row |= _failure(found.error.code, found.error.detail)
+    return row
+
+
+def _failure(code: str, detail: str) -> dict[str, Cell]:
+    return {"verdict": "error", "error_code": code, "error_detail": detail}
