@@ -1,0 +1,61 @@
+// An identification: cameras as they are compared, then their ranking.
+
+import { toJob } from "../routes.js";
+import { fill, h, name, plain } from "../ui/dom.js";
+import { count, score } from "../ui/format.js";
+import { card, table } from "../ui/parts.js";
+import { matchWording } from "./match.js";
+import { verdictBadge } from "./outcome.js";
+import { photoPlate } from "./plate.js";
+
+const remarks = ({ error, warnings }) =>
+  (error ? [error.detail] : warnings.map(({ message }) => message)).map((text) => h("p.hint", {}, plain(text)));
+
+const COLUMNS = [
+  { title: "Camera", cell: (row) => [h("a", { href: toJob(row.job_id) }, name(row.camera_label)), remarks(row)] },
+  { title: "Verdict", cell: verdictBadge },
+  { title: "CPCE", numeric: true, cell: (row) => row.verdict && score(row.cpce) },
+  { title: "Threshold", numeric: true, cell: (row) => row.verdict && score(row.threshold) },
+];
+
+function wording({ candidates, warnings }) {
+  const matched = candidates.filter(({ verdict }) => verdict === "match");
+  const compared = candidates.filter(({ verdict }) => verdict).length;
+  if (matched.length === 1) return matchWording(matched[0].camera_label, warnings.length + matched[0].warnings.length > 0);
+  if (matched.length) {
+    return { title: `${matched.length} cameras match`, tone: "warned", text: "Find out why before relying on any of them." };
+  }
+  return {
+    title: compared < candidates.length ? "No match, but the search is incomplete" : "No match",
+    tone: compared < candidates.length ? "warned" : "",
+    text:
+      `No fingerprint of the ${count(compared, "camera")} compared was found in this photo. This excludes none of ` +
+      "them: a dark, small, edited or heavily compressed photo may hold too little sensor noise.",
+  };
+}
+
+export function identificationView(job, banner, signal) {
+  const list = h("div", {}, h("p.muted", {}, "None has been compared yet."));
+  const note = h("p.hint", {}, "Open a camera for its annuli, profile and report.");
+  const showRanking = (rows) => fill(list, table("Ranking of cameras", COLUMNS, rows));
+  const soFar = [];
+
+  return {
+    element: h("div.bench.ranking", {}, card("Cameras, best first", note, list), photoPlate(job.id, job.files[0], signal).element),
+    starting: "Extracting the photo’s noise, once for all cameras.",
+
+    onEvent({ name: kind, data }) {
+      if (kind !== "candidate") return;
+      soFar.push(data);
+      showRanking(soFar.sort((a, b) => (b.verdict === "match") - (a.verdict === "match") || b.cpce - a.cpce));
+      banner.showProgress("Comparing cameras", `${data.done} of ${data.total} done`, data);
+    },
+
+    present({ result }) {
+      const [best] = result.candidates;
+      showRanking(result.candidates);
+      const scores = { "Best CPCE": best.cpce, Threshold: best.threshold };
+      return { outcome: { ...wording(result), small: result.false_match_rate.statement, scores } };
+    },
+  };
+}

@@ -1,0 +1,42 @@
+// Jobs and verdicts in a word or two, for lists.
+
+import { toCases, toJob } from "../routes.js";
+import { h, name } from "../ui/dom.js";
+import { words } from "../ui/format.js";
+import { badge, time } from "../ui/parts.js";
+
+export const hasPhoto = (job) => job.kind === "match" || job.kind === "identification";
+
+export const isFinished = (job) => job.status !== "queued" && job.status !== "running";
+
+export const qualityBadge = ({ grade }) =>
+  badge(grade === "unknown" ? "Not graded" : words(grade), { good: "good", weak: "caution" }[grade]);
+
+export function verdictBadge({ verdict, warnings }) {
+  if (!verdict) return badge("Not compared", "fault");
+  const text = verdict === "match" ? "Match" : "No match";
+  if (warnings.length) return badge(`${text}, with warnings`, "caution");
+  return badge(text, verdict === "match" && "strong");
+}
+
+function outcomeBadge({ kind, status, result }) {
+  if (!result) return badge(words(status), status === "failed" && "fault");
+  if (kind === "match") return verdictBadge(result);
+  if (kind !== "identification") return badge(result.imported ? "Imported" : "Enrolled", "good");
+  const [best] = result.candidates;
+  return verdictBadge({ verdict: best.verdict, warnings: [...result.warnings, ...best.warnings] });
+}
+
+const subject = (job) => (hasPhoto(job) ? name(job.files[0].filename || "Unnamed photo") : words(job.kind));
+
+export const caseLink = (reference) => h("a", { href: toCases({ case: reference }) }, name(reference));
+
+export const JOB_COLUMNS = [
+  { title: "Job", cell: (job) => h("a", { href: toJob(job.id) }, subject(job)) },
+  { title: "Outcome", cell: outcomeBadge },
+  { title: "Camera", cell: (job) => (job.camera_label ? name(job.camera_label) : h("span.muted", {}, "Identification")) },
+  { title: "Case", cell: (job) => job.case_ref && caseLink(job.case_ref) },
+  { title: "Submitted", cell: (job) => time(job.created_at) },
+];
+
+export const jobColumnsWithout = (title) => JOB_COLUMNS.filter((column) => column.title !== title);

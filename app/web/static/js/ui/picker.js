@@ -1,0 +1,79 @@
+// Chooses files by drag and drop, or through the browser's own dialogue.
+
+import { fill, h, name, plain } from "./dom.js";
+import { count, fileSize } from "./format.js";
+
+const HOUSEKEEPING = /^(\.ds_store|\._.*|thumbs\.db|desktop\.ini)$/i;
+
+const sameFile = (a, b) =>
+  a.name === b.name && a.size === b.size && a.lastModified === b.lastModified;
+
+async function filesUnder(entry) {
+  if (entry.isFile) return [await new Promise((resolve, reject) => entry.file(resolve, reject))];
+  const reader = entry.createReader();
+  const found = [];
+  for (;;) {
+    // A folder is listed a batch at a time, until a batch is empty.
+    const batch = await new Promise((resolve, reject) => reader.readEntries(resolve, reject));
+    if (!batch.length) return found;
+    for (const child of batch) {
+      if (!HOUSEKEEPING.test(child.name)) found.push(...(await filesUnder(child)));
+    }
+  }
+}
+
+async function droppedFiles(transfer) {
+  const entries = [...transfer.items].map((item) => item.webkitGetAsEntry());
+  if (!entries.some((entry) => entry?.isDirectory)) return [...transfer.files];
+  return (await Promise.all(entries.filter(Boolean).map(filesUnder))).flat();
+}
+
+/** Returns `{ files(), inCard(title) }`. With `multiple`, each drop adds to the list. */
+export function filePicker({ prompt, hint, multiple = false }) {
+  let files = [];
+  const input = h("input.unseen", { type: "file", multiple });
+  const zone = h("label.drop", {}, input, h("strong", {}, prompt), h("span.hint", {}, hint));
+  const summary = h("p.hint", { role: "status" });
+  const list = h("ul.chosen");
+
+  function show(chosen, message) {
+    files = chosen;
+    const bytes = files.reduce((sum, file) => sum + file.size, 0);
+    fill(summary, message ?? (files.length > 1 && `${count(files.length, "file")}, ${fileSize(bytes)}`));
+    fill(list, files.map(line));
+  }
+
+  function line(file) {
+    const onclick = () => {
+      show(files.filter((other) => other !== file));
+      input.focus();
+    };
+    const remove = { type: "button", "aria-label": `Remove ${plain(file.name)}`, onclick };
+    const size = h("span.muted", {}, fileSize(file.size));
+    return h("li", {}, name(file.name), size, h("button.quiet", remove, "Remove"));
+  }
+
+  function add(added) {
+    if (multiple) show([...files, ...added.filter((file) => !files.some((old) => sameFile(old, file)))]);
+    else if (added.length > 1) show(files, `That was ${added.length} files. Drop one at a time.`);
+    else if (added.length) show(added);
+  }
+
+  input.addEventListener("change", () => {
+    add([...input.files]);
+    input.value = "";
+  });
+  zone.addEventListener("dragover", () => zone.classList.add("over"));
+  zone.addEventListener("dragleave", () => zone.classList.remove("over"));
+  zone.addEventListener("drop", (event) => {
+    event.preventDefault();
+    zone.classList.remove("over");
+    droppedFiles(event.dataTransfer).then(add, (error) => show(files, `Not readable: ${error.message}`));
+  });
+
+  const element = h("div.picker", {}, zone, summary, list);
+  return {
+    files: () => files,
+    inCard: (title) => h("section.card.stack.picker-card", {}, h("h2", {}, title), element),
+  };
+}

@@ -1,0 +1,46 @@
+// The method, and whichever options that method takes.
+
+import { fill, h } from "./dom.js";
+import { choice, field, select } from "./forms.js";
+
+const searchField = () =>
+  field(
+    "Search",
+    select({ name: "search" }, [["standard", "Standard"], ["thorough", "Thorough"]]),
+    "Standard covers turns, resizing and centred crops. Thorough adds mirroring, zoom and other crops, and is slower.",
+  );
+
+const VARIANTS = [
+  ["two_way", "Two-way"],
+  ["inv", "Inverse"],
+  ["dir", "Direct"],
+  ["inv_dir", "Inverse, then direct"],
+  ["dir_inv", "Direct, then inverse"],
+];
+
+const adaptiveFields = () => [
+  field("Variant", select({ name: "variant" }, VARIANTS)),
+  field("Model", select({ name: "model" }, [["cubic", "Cubic"], ["linear", "Linear"]])),
+];
+
+const downsampleBox = () => choice({ type: "checkbox", name: "downsample", value: "true" }, "Downsample first");
+
+export const METHODS = {
+  auto: { title: "Automatic", about: "Searches every radial correction. Use this unless you are comparing methods.", options: searchField },
+  adaptive: { title: "Adaptive", about: "Follows the correction from one annulus to the next.", options: adaptiveFields },
+  single_alpha: { title: "Single α", about: "Fits one coefficient to the whole photo.", options: downsampleBox },
+  linear_pattern: { title: "Linear pattern", about: "Estimates the correction from the sensor’s row and column pattern." },
+  plain: { title: "Plain PCE", about: "Makes no search, so it misses corrected photos." },
+};
+
+export function searchOptions() {
+  const menu = select({ name: "method" }, Object.entries(METHODS).map(([value, { title }]) => [value, title]));
+  const methodField = field("Method", menu, METHODS.auto.about);
+  const extras = h("div.fields", {}, METHODS.auto.options());
+  menu.addEventListener("change", () => {
+    const { about, options } = METHODS[menu.value];
+    fill(methodField.querySelector(".hint"), about);
+    fill(extras, options?.());
+  });
+  return h("details", {}, h("summary", {}, "Method and search"), h("div.stack", {}, methodField, extras));
+}

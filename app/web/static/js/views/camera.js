@@ -1,0 +1,67 @@
+// One camera: its details, its fingerprint and its jobs.
+
+import { download, get, path } from "../api.js";
+import { jobColumnsWithout, qualityBadge } from "../job/outcome.js";
+import { toExamine, toJob } from "../routes.js";
+import { session } from "../session.js";
+import { h, name } from "../ui/dom.js";
+import { count, pixels } from "../ui/format.js";
+import { actionButton } from "../ui/forms.js";
+import { pagedTable } from "../ui/paged.js";
+import { card, caution, facts, pageHead, time } from "../ui/parts.js";
+
+function fingerprintCard(fingerprint) {
+  if (!fingerprint) return card("Fingerprint", h("p.muted", {}, "None yet. It is made from reference photos."));
+  const { id, imported, quality } = fingerprint;
+  const outlet = h("div.stack");
+  const exporter = (format) =>
+    actionButton(`Export .${format}`, outlet, "Not exported", () =>
+      download(path`fingerprints/${id}/export`, `${id}.${format}`, { format }),
+    );
+  const source = imported ? "An imported matrix" : count(quality.references_used, "reference photo");
+  return card(
+    "Fingerprint",
+    facts({
+      Quality: qualityBadge(quality),
+      "Made from": h("a", { href: toJob(fingerprint.job_id) }, source),
+      Frame: pixels(fingerprint),
+      Made: time(fingerprint.created_at),
+      Id: h("code", {}, id),
+    }),
+    fingerprint.warnings.map(({ message }) => caution(message)),
+    quality.advice.map((advice) => h("p.hint", {}, advice)),
+    session.canSubmit() && h("div.row", {}, exporter("npy"), exporter("mat")),
+    outlet,
+  );
+}
+
+export async function cameraPage({ id, signal }) {
+  const camera = await get(path`cameras/${id}`, { signal });
+  const [fingerprint, jobs] = await Promise.all([
+    camera.fingerprint && get(path`fingerprints/${camera.fingerprint.id}`, { signal }),
+    pagedTable("List of jobs", jobColumnsWithout("Camera"), "jobs", {
+      query: { camera_id: id, limit: 25 },
+      signal,
+      whenEmpty: h("p.muted", {}, "None yet."),
+    }),
+  ]);
+  const actions = [
+    h("a.button", { href: path`#/enrol/${id}`, class: !fingerprint && "primary" }, "Add references"),
+    fingerprint && h("a.button.primary", { href: toExamine({ camera: id }) }, "Examine a photo"),
+  ];
+  const given = (text) => text && name(text);
+  const details = facts({
+    Make: given(camera.make),
+    Model: given(camera.model),
+    "Serial number": given(camera.serial),
+    Notes: given(camera.notes),
+    Registered: time(camera.created_at),
+    Id: h("code", {}, camera.id),
+  });
+  return [
+    pageHead(name(camera.label), null, session.canSubmit() && !camera.retired_at && actions),
+    camera.retired_at && caution("This camera takes no new jobs. Its results are kept.", "Retired"),
+    h("div.columns", {}, card("Camera", details), fingerprintCard(fingerprint)),
+    card("Jobs", jobs),
+  ];
+}

@@ -1,0 +1,80 @@
+// Makes a fingerprint, for a new camera or for one already registered.
+
+import { get, path, send, upload } from "../api.js";
+import { go, toJob } from "../routes.js";
+import { session } from "../session.js";
+import { caseField, rememberCase } from "../ui/case-field.js";
+import { fill, h, name } from "../ui/dom.js";
+import { count } from "../ui/format.js";
+import { choice, field, filledIn, submitter, textInput } from "../ui/forms.js";
+import { card, pageHead, viewOnly } from "../ui/parts.js";
+import { filePicker } from "../ui/picker.js";
+
+const DETAILS = ["label", "make", "model", "serial"];
+const MATRIX_FILE = /\.(npy|mat|txt|csv|dat)$/i;
+
+function detailFields() {
+  const input = (key, required) => textInput({ name: key, maxlength: 200, required });
+  return [
+    field("Label", input("label", true), "What the lab calls it, such as its exhibit number."),
+    h("div.fields", {}, field("Make", input("make")), field("Model", input("model")), field("Serial number", input("serial"))),
+  ];
+}
+
+function extendChoice({ fingerprint }) {
+  if (!fingerprint) return null;
+  const kept = h("p.hint", {}, "The new fingerprint is used from now on. Earlier results keep the old one.");
+  if (fingerprint.imported) return kept;
+  const earlier = count(fingerprint.quality.references_used, "earlier reference");
+  return [choice({ type: "checkbox", name: "extends", value: fingerprint.id, checked: true }, `Use the ${earlier} too`), kept];
+}
+
+export async function enrolPage({ id, signal }) {
+  const known = id && (await get(path`cameras/${id}`, { signal }));
+  const head = pageHead(
+    known ? ["Add references to ", name(known.label)] : "Enrol a camera",
+    "Bright, smooth scenes such as sky or a plain wall work best. Use the camera’s own files, with no digital zoom.",
+  );
+  if (!session.canSubmit()) return [head, viewOnly()];
+
+  const picker = filePicker({
+    prompt: "Drop photos or a folder here, or choose them",
+    hint: "Or one .npy, .mat or text matrix, to import a fingerprint made elsewhere.",
+    multiple: true,
+  });
+  const form = h("form.columns");
+  let registered;
+
+  /** A second try after a refused upload corrects the camera that the first one made. */
+  async function register(values) {
+    const details = Object.fromEntries(DETAILS.map((key) => [key, values[key] ?? null]));
+    if (!details.label) throw new Error("Give the camera a label.");
+    registered = await (registered ? send("PATCH", path`cameras/${registered.id}`, details) : send("POST", "cameras", details));
+    return registered;
+  }
+
+  async function submit(showUpload) {
+    const files = picker.files();
+    if (!files.length) throw new Error("Choose the reference photos first.");
+    const fields = filledIn(form);
+    const camera = known || (await register(Object.fromEntries(fields)));
+    const importing = files.length === 1 && MATRIX_FILE.test(files[0].name);
+    const job = await upload(
+      path`cameras/${camera.id}/fingerprints` + (importing ? "/import" : ""),
+      [
+        ...fields.filter(([key]) => key === "case_ref" || (key === "extends" && !importing)),
+        ...files.map((file) => [importing ? "file" : "images", file]),
+      ],
+      showUpload,
+    );
+    rememberCase(job.case_ref);
+    go(toJob(job.id), signal);
+  }
+
+  fill(
+    form,
+    picker.inCard("Reference photos"),
+    card("Camera", known ? extendChoice(known) : detailFields(), caseField(), submitter(form, "Enrol", "Not enrolled", submit)),
+  );
+  return [head, form];
+}
