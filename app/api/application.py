@@ -22,6 +22,7 @@ from app.jobs import routes as jobs
 from app.jobs.sweeper import sweep_until_stopped
 from app.matches import routes as matches
 from app.runtime import Runtime
+from app.web import mount_console
 
 
 def create_app(runtime: Runtime) -> FastAPI:
@@ -41,6 +42,7 @@ def create_app(runtime: Runtime) -> FastAPI:
         version_1.include_router(part.router)
     app.include_router(version_1)
     app.include_router(operations.open_router)
+    mount_console(app)
     handle_errors(app)
     complete_specification(app)
     app.add_middleware(Gate, runtime=runtime, metrics=app.state.metrics)
