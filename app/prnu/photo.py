@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-Shape = tuple[int, int]
+Shape = tuple[int, ...]  # Rows, then columns.
 
 
 class NoUsableSignal(ValueError):

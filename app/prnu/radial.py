@@ -54,6 +54,10 @@ class Orientation(NamedTuple):
         up_x, up_y = self.matrix.T @ (0, -1)
         return round(np.degrees(np.arctan2(-up_x, -up_y))) % 360
 
+    @property
+    def inverse(self) -> "Orientation":
+        return Orientation(self.flip_y, self.flip_x, True) if self.swap else self
+
     def flipped(self, x: bool, y: bool) -> "Orientation":
         return Orientation(self.flip_x ^ x, self.flip_y ^ y, self.swap)
 
@@ -83,12 +87,13 @@ class RadialMap:
     def reference_radius(self, radius: np.ndarray) -> np.ndarray:
         return radius + np.interp(radius, np.arange(len(self.displacement)), self.displacement)
 
-    def locate(self, points: np.ndarray) -> np.ndarray:
-        """Return where query ``points``, rows of (x, y), lie in the reference."""
-        offsets = points - self.query_centre
-        radius = np.maximum(np.hypot(*offsets.T), 1e-6)
-        stretched = offsets * (self.reference_radius(radius) / radius)[:, None]
-        return stretched @ self.orientation.matrix.T + self.reference_centre
+    @property
+    def inverse(self) -> "RadialMap":
+        """Return the map from the reference's pixels to the query's."""
+        radius = np.arange(len(self.displacement))
+        reached = np.maximum.accumulate(radius + self.displacement)
+        back = np.interp(np.arange(reached[-1] + 1), reached, radius - reached)
+        return RadialMap(self.reference_centre, self.query_centre, self.orientation.inverse, back)
 
 
 def rigid_map(query: Shape, reference: Shape, orientation: Orientation) -> RadialMap:

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
+Framing = Literal["full_frame", "resized", "centred_crop", "digital_zoom", "crop"]
+
 
 @dataclass(frozen=True)
 class Caution:
@@ -53,7 +55,7 @@ class Geometry:
     (x, y): the optical centre in the query, and the same point in the fingerprint.
     """
 
-    framing: Literal["full_frame", "resized", "centred_crop", "digital_zoom", "crop"]
+    framing: Framing
     turn_degrees: int
     mirrored: bool
     scale: float

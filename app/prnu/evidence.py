@@ -1,0 +1,82 @@
+"""Check that a score looks like sensor noise: spread over the frame, and in one orientation."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import ndimage
+
+from app.prnu.blocks import block_centres, correlate, signed_square
+from app.prnu.finding import Finding
+from app.prnu.results import Evidence
+
+_SECTORS = 8
+_GRID_TILES = 16
+_PATCH_BLOCKS = 5
+# A patch is hot when its z-score passes this, plus a multiple of what the average patch has.
+_HOT_Z, _HOT_MULTIPLE = 7.0, 6.0
+# Chance takes one of the three controls past this about twice in a thousand matches.
+HIGH_CONTROL = 12.0
+
+
+@dataclass(frozen=True)
+class Scrutiny:
+    """The parts of the z-score that a symmetric pattern and hot patches could account for."""
+
+    evidence: Evidence
+    symmetric_z: float
+    patch_z: float
+
+
+def scrutinise(finding: Finding, annuli_with_signal: int) -> Scrutiny:
+    blocks, control = finding.blocks, _control_z(finding)
+    total = max(float(blocks.sum()), 1.0)
+    x, y = (block_centres(blocks.shape) - finding.mapping.query_centre).T
+    sector = (np.arctan2(y, x) / (2 * np.pi) * _SECTORS // 1).astype(int) % _SECTORS
+    patches = ndimage.uniform_filter(blocks, _PATCH_BLOCKS, mode="constant") * _PATCH_BLOCKS**2
+    patch_z = _hot_patch_z(blocks, patches)
+    evidence = Evidence(
+        control_cpce=signed_square(control),
+        sector_shares=(np.bincount(sector, blocks.ravel(), _SECTORS) / total).round(4).tolist(),
+        annuli_with_signal=annuli_with_signal,
+        largest_patch_share=float(np.clip(max(patch_z, patches.max()) / total, 0, 1)),
+        grid=_tile_scores(blocks).round(2).tolist(),
+    )
+    return Scrutiny(evidence, control if control**2 > HIGH_CONTROL else 0.0, patch_z)
+
+
+def _control_z(finding: Finding) -> float:
+    """Return the largest score, of either sign, with the fingerprint turned or mirrored."""
+    frame, mapping = finding.frame, finding.mapping
+    (height, width), (x, y) = frame.reference.shape, mapping.reference_centre
+    scores = []
+    for across, down in ((True, True), (True, False), (False, True)):
+        flips = (down, across) if mapping.orientation.swap else (across, down)
+        decoy = replace(
+            mapping,
+            orientation=mapping.orientation.flipped(*flips),
+            reference_centre=(width - 1 - x if across else x, height - 1 - y if down else y),
+        )
+        scores.append(abs(float(correlate(frame.query, frame.reference, decoy).sum())))
+    return max(scores)
+
+
+def _hot_patch_z(blocks: np.ndarray, patches: np.ndarray) -> float:
+    """Return what patches far above the rest contribute."""
+    # The spread of the ordinary blocks, so that a stamp cannot hide behind its own variance.
+    live = blocks[blocks != 0]
+    if not live.size:
+        return 0.0
+    ordinary = live.clip(*np.quantile(live, [0.02, 0.98]))
+    spread, level = 1.1 * ordinary.std() * _PATCH_BLOCKS, ordinary.mean() * _PATCH_BLOCKS**2
+    hot = patches > _HOT_Z * spread + _HOT_MULTIPLE * max(level, 0)
+    return max(0.0, float(blocks[ndimage.maximum_filter(hot, _PATCH_BLOCKS)].sum()))
+
+
+def _tile_scores(blocks: np.ndarray) -> np.ndarray:
+    side = max(blocks.shape) / _GRID_TILES
+    rows, columns = (
+        np.linspace(0, size, max(1, min(size, round(size / side))), endpoint=False).astype(int)
+        for size in blocks.shape
+    )
+    sums = np.add.reduceat(np.add.reduceat(blocks, rows, 0), columns, 1)
+    return sums * np.sqrt(sums.size)

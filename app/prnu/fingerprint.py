@@ -1,0 +1,71 @@
+"""A camera's fingerprint."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.prnu.photo import NoUsableSignal
+from app.prnu.results import FingerprintQuality
+
+# A hot pixel is real evidence, but a few of them must not decide a verdict.
+_CLIP_SIGMAS = 6
+_PROBE_SIDE = 640
+_SAME_SENSOR_Z = 5.5
+
+
+@dataclass(eq=False)
+class Fingerprint:
+    """``matrix`` is float32 with about unit variance, and loses nothing as float16."""
+
+    matrix: np.ndarray
+    quality: FingerprintQuality
+
+    def __post_init__(self) -> None:
+        self.matrix = np.require(self.matrix, np.float32, ["C", "W"])
+
+    @property
+    def nbytes(self) -> int:
+        return self.matrix.nbytes
+
+    def probe(self) -> np.ndarray:
+        """Return the middle of the fingerprint: enough for ``same_sensor``."""
+        top, left = (max(0, size - _PROBE_SIDE) // 2 for size in self.matrix.shape)
+        height, width = self.matrix.shape
+        return self.matrix[top : height - top, left : width - left].astype(np.float16)
+
+
+def finish(noise: np.ndarray) -> np.ndarray:
+    """Turn summed residuals into a fingerprint's matrix."""
+    from app.prnu.artefacts import suppress_artefacts  # The API reads fingerprints without Numba.
+
+    matrix = suppress_artefacts(noise)
+    spread = float(matrix[::3].std())
+    if not spread > 1e-4 * float(noise[::3].std()):
+        raise NoUsableSignal("it holds nothing but constant or repeating patterns")
+    matrix *= np.float32(1 / spread)
+    np.clip(matrix, -_CLIP_SIGMAS, _CLIP_SIGMAS, out=matrix)
+    # Rounding in float32 arithmetic is several times quicker than a trip through float16.
+    matrix *= 256
+    np.rint(matrix, out=matrix)
+    matrix *= np.float32(1 / 256)
+    return matrix
+
+
+def adopt(matrix: np.ndarray) -> Fingerprint:
+    """Clean and scale a fingerprint that was estimated elsewhere."""
+    lowest, highest = float(matrix.min()), float(matrix.max())
+    if lowest == highest:
+        raise NoUsableSignal("every value in it is the same")
+    scaled = np.divide(matrix, max(highest, -lowest), dtype=np.float32)
+    advice = ["Its references are unknown. Enrol from the photos themselves where you have them."]
+    return Fingerprint(finish(scaled), FingerprintQuality("unknown", 0, None, advice))
+
+
+def same_sensor(probe_a: np.ndarray, probe_b: np.ndarray) -> bool:
+    """Say whether two fingerprints' probes agree, in any quarter-turn. This is not a verdict."""
+    from app.prnu.blocks import rigid_z
+    from app.prnu.radial import orientations
+
+    a, b = (np.array(probe, np.float32, order="C") for probe in (probe_a, probe_b))
+    turns = [turn for swap in (False, True) for turn in orientations(swap=swap, mirrors=False)]
+    return any(rigid_z(a, b, turn) > _SAME_SENSOR_Z for turn in turns)

@@ -1,0 +1,1 @@
+"""How a query's frame may relate to the sensor's, beyond a centred radial map."""

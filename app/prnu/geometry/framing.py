@@ -1,0 +1,89 @@
+"""The framings that a query's size allows: whole, resized, or cropped about the centre."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from app.prnu.photo import Shape
+from app.prnu.query import Query
+from app.prnu.radial import Orientation, Point, frame_centre, orientations
+from app.prnu.resample import resize, shrink
+from app.prnu.results import Framing
+
+# Editors round each side of a resized picture, some of them downwards.
+_ROUNDING_PX = 1.5
+
+
+class Layout(NamedTuple):
+    """``scale`` is query pixels per sensor pixel, and ``swap`` says that it was turned sideways."""
+
+    framing: Framing
+    swap: bool
+    scale: float
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A query residual and a fingerprint at one scale, ready for a radial search.
+
+    Whichever was larger has been shrunk: by ``query_shrink``, or by ``reference_shrink``.
+    """
+
+    framing: Framing
+    query: np.ndarray
+    reference: np.ndarray
+    orientations: list[Orientation]
+    reference_centre: Point
+    query_shrink: float = 1.0
+    reference_shrink: float = 1.0
+
+    @property
+    def query_centre(self) -> Point:
+        return frame_centre(self.query.shape)
+
+    @property
+    def swap(self) -> bool:
+        return self.orientations[0].swap
+
+    @property
+    def megapixels(self) -> float:
+        return self.query.size / 1e6
+
+
+def layouts(query: Shape, sensor: Shape, *, thorough: bool) -> list[Layout]:
+    """Return the layouts to search, likeliest first."""
+    whole, cropped, unscaled = [], [], []
+    for swap in (False, True):
+        laid = sensor[::-1] if swap else sensor
+        down, across = query[0] / laid[0], query[1] / laid[1]
+        scale = max(down, across)
+        if query == laid:
+            whole.append(Layout("full_frame", swap, 1.0))
+        elif abs(down - across) * min(laid) <= _ROUNDING_PX:
+            whole.append(Layout("resized", swap, across if laid[1] > laid[0] else down))
+        else:
+            cropped.append(Layout("centred_crop", swap, scale))
+        if scale < 1:
+            unscaled.append(Layout("centred_crop", swap, 1.0))
+    if whole:
+        return whole + ([crop for crop in unscaled if crop.swap == whole[0].swap] * thorough)
+    return sorted(cropped + unscaled, key=lambda layout: abs(np.log(layout.scale)))
+
+
+def build_frame(query: Query, fingerprint: np.ndarray, layout: Layout, *, mirrors: bool) -> Frame:
+    turns = orientations(swap=layout.swap, mirrors=mirrors)
+    centre = frame_centre(fingerprint.shape)
+    frame = Frame(layout.framing, query.residual.values, fingerprint, turns, centre)
+    if layout.scale > 1:
+        return replace(frame, query=query.shrunk_residual(layout.scale), query_shrink=layout.scale)
+    if layout.scale == 1:
+        return frame
+    if layout.framing == "resized":
+        reference = resize(fingerprint, query.shape[::-1] if layout.swap else query.shape)
+    else:
+        reference = shrink(fingerprint, 1 / layout.scale)
+    centre = frame_centre(reference.shape)
+    return replace(
+        frame, reference=reference, reference_centre=centre, reference_shrink=1 / layout.scale
+    )

@@ -1,0 +1,1 @@
+"""The ring table, and the searches that run on it."""

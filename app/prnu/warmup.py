@@ -1,0 +1,23 @@
+"""Compile every kernel, or load it from Numba's cache, before the first job needs it."""
+
+import numpy as np
+
+from app.prnu.fingerprint import Fingerprint, finish
+from app.prnu.matcher import match
+from app.prnu.options import MatchOptions
+from app.prnu.photo import Photo
+from app.prnu.query import Query
+from app.prnu.residual import luminance
+from app.prnu.results import FingerprintQuality
+
+
+def warm_up() -> None:
+    pixels = np.random.default_rng(0).integers(120, 136, (256, 320, 3), np.uint8)
+    for depth in (np.uint16, np.float32):
+        luminance(pixels.astype(depth))
+    query = Query.from_photo(Photo(pixels))
+    fingerprint = Fingerprint(
+        finish(query.residual.values), FingerprintQuality("weak", 1, None, [])
+    )
+    for options in (MatchOptions(), MatchOptions(method="adaptive", variant="dir")):
+        match(query, fingerprint, options)
