@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from app import __version__
-from app.cli import cameras, demo, examine, jobs, operate
+from app.cli import cameras, demo, examine, jobs, operate, validation
 
 app = typer.Typer(
     name="annulus",
@@ -37,6 +37,7 @@ cameras.register(app)
 examine.register(app)
 jobs.register(app)
 operate.register(app)
+validation.register(app)
 
 
 def main() -> None:

@@ -90,7 +90,8 @@ def unsearched_cautions(
         remedy = (
             "Try method=auto with search=thorough, which also finds off-centre crops."
             if (options.method, options.search) != ("auto", "thorough")
-            else "An off-centre crop that was also resized or lens-corrected cannot be found."
+            else "An off-centre crop cannot be found if it was also resized, or if it was "
+            "lens-corrected and has lost the middle of the frame."
         )
         yield Caution(
             "size_unexplained",

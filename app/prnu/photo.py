@@ -40,5 +40,6 @@ class Photo:
         digest = hashlib.sha256(repr(self.pixels.shape).encode())
         for top in range(0, self.shape[0], 256):
             rows = self.pixels[top : top + 256]
-            digest.update(np.ascontiguousarray(rows if rows.itemsize == 1 else rows >> 8, np.uint8))
+            eight_bit = rows if rows.itemsize == 1 else rows >> 8
+            digest.update(np.ascontiguousarray(eight_bit, np.uint8).data)
         return digest.hexdigest()

@@ -16,7 +16,7 @@ def frame_centre(shape: Shape) -> Point:
 
 
 def half_diagonal(shape: Shape) -> float:
-    return float(np.hypot(*shape)) / 2
+    return float(np.hypot(shape[0], shape[1])) / 2
 
 
 def farthest_corner(shape: Shape, centre: Point) -> float:

@@ -5,26 +5,29 @@ search, wherever that stops.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from app.prnu.finding import Finding
 from app.prnu.geometry.crop import find_crop
 from app.prnu.geometry.framing import Frame, Layout, build_frame
+from app.prnu.geometry.middle import find_middle
 from app.prnu.geometry.zoom import find_zoom, zoom_ranges
 from app.prnu.methods import adaptive, auto, linear_pattern, plain, single_alpha
 from app.prnu.options import MatchOptions
 from app.prnu.progress import Progress
 from app.prnu.query import Query
+from app.prnu.radial import half_diagonal
 from app.prnu.thresholds import threshold
 
 RIGID = "rigid"
 # How `auto` spends the rate.
-_RADIAL_SHARE, _ZOOM_SHARE, _CROP_SHARE = 0.8, 0.1, 0.1
+_CENTRED_SHARE, _OFF_CENTRE_SHARE, _ZOOM_SHARE, _CROP_SHARE = 0.8, 0.1, 0.05, 0.05
 _REFINED_PART = 0.25
 # As shares of the threshold: where refining becomes worth its time, and searching on does not.
 _PROMISING, _DECISIVE = 0.55, 2.0
+_OFF_CENTRE_REACH = 0.024
 
 
 @dataclass(frozen=True)
@@ -67,32 +70,59 @@ def _candidates(
     for layout in layouts:
         frame = build_frame(query, fingerprint, layout, mirrors=thorough)
         if options.method == "auto":
-            yield _radial(frame, _RADIAL_SHARE * frame_rate, options, progress)
+            yield _radial(frame, _CENTRED_SHARE * frame_rate, options, progress, eager=thorough)
         else:
             yield _published(frame, frame_rate, options, progress)
-    if options.method != "auto":
+    ranges = zoom_ranges(query.photo.hints.digital_zoom, blind=thorough)
+    if options.method != "auto" or not ranges:
         return
-    if thorough and (crop := find_crop(query.residual.values, fingerprint)):
-        turn, centre = crop.mapping.orientation, crop.mapping.reference_centre
-        frame = Frame("crop", query.residual.values, fingerprint, [turn], centre)
-        yield _judged(Finding(RIGID, frame, crop.mapping), _CROP_SHARE * rate / crop.hypotheses)
-    if ranges := zoom_ranges(query.photo.hints.digital_zoom, blind=thorough):
-        likeliest = build_frame(query, fingerprint, layouts[0], mirrors=thorough)
-        zoom = find_zoom(query, likeliest, ranges)
-        if zoom.frame:
-            # The zoom's shift is known only to a pixel, so its centre always wants refining.
-            refining = replace(options, search="thorough")
-            yield _radial(zoom.frame, _ZOOM_SHARE * rate / zoom.hypotheses, refining, progress)
+    if thorough:
+        yield from _crops(query, fingerprint, _CROP_SHARE * rate, options, progress)
+    likeliest = build_frame(query, fingerprint, layouts[0], mirrors=thorough)
+    zoom = find_zoom(query, likeliest, ranges)
+    if zoom.frame:
+        yield _radial(
+            zoom.frame, _ZOOM_SHARE * rate / zoom.hypotheses, options, progress, eager=True
+        )
+    if thorough:
+        frames = _off_centre_frames(likeliest)
+        for frame in frames:
+            yield _radial(frame, _OFF_CENTRE_SHARE * rate / len(frames), options, progress)
+
+
+def _crops(
+    query: Query, fingerprint: np.ndarray, rate: float, options: MatchOptions, progress: Progress
+) -> Iterator[Candidate]:
+    residual = query.residual.values
+    if (crop := find_crop(residual, fingerprint)) is None:
+        return
+    turn, centre = crop.mapping.orientation, crop.mapping.reference_centre
+    frame = Frame("crop", residual, fingerprint, [turn], centre)
+    yield _judged(Finding(RIGID, frame, crop.mapping), rate / 2 / crop.hypotheses)
+    if middle := find_middle(residual, fingerprint):
+        yield _radial(middle.frame, rate / 2 / middle.hypotheses, options, progress, eager=True)
+
+
+def _off_centre_frames(frame: Frame) -> list[Frame]:
+    """Return starts for when a strong correction about another centre hides from the first."""
+    reach = _OFF_CENTRE_REACH * half_diagonal(frame.query.shape)
+    angles = np.arange(6) * np.pi / 3
+    offsets = np.round(reach * np.array([np.cos(angles), np.sin(angles)]).T).tolist()
+    turns = [turn for turn in frame.orientations if not turn.mirrored]
+    return [frame.recentred(turn, (x, y)) for turn in turns for x, y in offsets]
 
 
 def _judged(finding: Finding, rate: float) -> Candidate:
     return Candidate(finding, threshold(finding.family, rate, finding.frame.megapixels))
 
 
-def _radial(frame: Frame, rate: float, options: MatchOptions, progress: Progress) -> Candidate:
+def _radial(
+    frame: Frame, rate: float, options: MatchOptions, progress: Progress, *, eager: bool = False
+) -> Candidate:
+    """Search ``frame`` on the ring table. Refine the result if it is promising, or if ``eager``."""
     proposal = auto.search(frame, options.tracker, progress)
     centred = _judged(proposal.finding, (1 - _REFINED_PART) * rate)
-    if options.search == "standard" and centred.finding.cpce < _PROMISING * centred.threshold:
+    if not eager and centred.finding.cpce < _PROMISING * centred.threshold:
         return centred
     finding = auto.refine(proposal)
     if finding is proposal.finding:

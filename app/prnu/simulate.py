@@ -1,4 +1,4 @@
-"""Simulated sensors and lenses, for demonstrations and tests. They prove nothing about real ones."""
+"""Simulated sensors and lenses, for demonstrations and tests. They vouch for no real one."""
 
 from dataclasses import dataclass
 
@@ -43,7 +43,9 @@ class Lens:
         unit = half_diagonal(shape)
         before = np.linspace(0, 1.5, 3001)
         after = before * (self.zoom + self.alpha * before**2 + self.beta * before**4)
-        return unit * np.interp(query_radius_px / unit, np.maximum.accumulate(after), before)
+        return np.asarray(
+            np.interp(query_radius_px / unit, np.maximum.accumulate(after), before) * unit
+        )
 
     def correct(self, pixels: np.ndarray) -> np.ndarray:
         """Resample uint8 ``pixels`` with cubic splines, which the matcher does not use."""

@@ -29,7 +29,7 @@ def kernel(function: Function) -> Function:
 
     # No "nnan" or "ninf": searches mark unreachable states with infinities.
     fast = {"reassoc", "contract", "nsz", "arcp", "afn"}
-    options = {"nogil": True, "fastmath": fast, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, "fastmath": fast, "error_model": "numpy"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # No writable cache folder: compile at each start instead.

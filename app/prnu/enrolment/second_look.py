@@ -19,7 +19,7 @@ _CONFIRMING_Z = 3.5
 # A reference is foreign only if it should have scored this, and reached only this share of it.
 _UNMISSABLE_Z, _SHORTFALL = 12.0, 0.04
 _BENT_GAIN = 1.15
-_CLEAR_ZOOM_Z = 7.0
+_CLEAR_ZOOM_Z = 6.2
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,9 @@ def _judge_stranger(
             "It is too weak to confirm or to rule out against the others, and was kept. "
             "Check where it came from."
         )
-    elif (found := find_zoom(query, frame, zoom_ranges(None, blind=True))).z > _CLEAR_ZOOM_Z:
+    elif (
+        found := find_zoom(query, frame, zoom_ranges(None, blind=True), patch_side=768)
+    ).z > _CLEAR_ZOOM_Z:
         assert found.frame is not None
         zoom = found.frame.query_shrink
         record.leave_out("digital_zoom", f"It is enlarged {zoom:.2f}× from the sensor. {retake}")

@@ -37,10 +37,12 @@ class Frame:
     reference_centre: Point
     query_shrink: float = 1.0
     reference_shrink: float = 1.0
+    query_offset: Point = (0.0, 0.0)
 
     @property
     def query_centre(self) -> Point:
-        return frame_centre(self.query.shape)
+        x, y = frame_centre(self.query.shape)
+        return x + self.query_offset[0], y + self.query_offset[1]
 
     @property
     def swap(self) -> bool:
@@ -49,6 +51,16 @@ class Frame:
     @property
     def megapixels(self) -> float:
         return self.query.size / 1e6
+
+    def recentred(self, orientation: Orientation, offset: Point) -> "Frame":
+        """Return this frame in one orientation, with the optical centre moved by ``offset``."""
+        x, y = self.reference_centre + orientation.matrix @ offset
+        return replace(
+            self,
+            orientations=[orientation],
+            reference_centre=(float(x), float(y)),
+            query_offset=offset,
+        )
 
 
 def layouts(query: Shape, sensor: Shape, *, thorough: bool) -> list[Layout]:

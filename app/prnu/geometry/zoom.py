@@ -1,6 +1,7 @@
 """Find a digital zoom: the scale and shift at which the middles of query and fingerprint agree."""
 
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from app.prnu.warp import warp
 MAX_BLIND_ZOOM = 2.0
 # EXIF rounds the ratio: one camera says 1.2 for a true 1.283.
 _HINT_TOLERANCE = 1.14
-_PATCH_SIDES = (768, 512, 384, 256, 192)
+_PATCH_SIDES = (1024, 768, 512, 384, 256, 192)
 _MAX_SHIFT = 12
 _EDGE_STEP_PX = 0.7
 # One shrunken residual serves scales this far apart.
@@ -52,13 +53,18 @@ def zoom_ranges(hint: float | None, *, blind: bool) -> list[tuple[float, float]]
     return ranges
 
 
-def find_zoom(query: Query, frame: Frame, ranges: list[tuple[float, float]]) -> Zoom:
-    """Search ``ranges`` of further enlargement of ``frame``, in each of its orientations."""
+def find_zoom(
+    query: Query, frame: Frame, ranges: list[tuple[float, float]], *, patch_side: int = 1024
+) -> Zoom:
+    """Search ``ranges`` of further enlargement of ``frame``, in each of its orientations.
+
+    The z-score grows with ``patch_side``, and the time with its cube.
+    """
     peaks: list[_Peak] = []
     for low, high in ranges:
         edges = np.geomspace(low, high, int(np.ceil(np.log(high / low) / np.log(_SPAN))) + 1)
-        for start, stop in zip(edges, edges[1:], strict=False):
-            peaks += _search_span(query, frame, start, stop)
+        for start, stop in pairwise(edges):
+            peaks += _search_span(query, frame, start, stop, patch_side)
     hypotheses = len(peaks) * (2 * _MAX_SHIFT + 1) ** 2
     best = max(peaks, default=None)
     if best is None or best.z < _PROMISING_Z:
@@ -76,8 +82,8 @@ def find_zoom(query: Query, frame: Frame, ranges: list[tuple[float, float]]) -> 
     return Zoom(zoomed, best.z, hypotheses)
 
 
-def _search_span(query: Query, frame: Frame, low: float, high: float) -> list[_Peak]:
-    side = next((s for s in _PATCH_SIDES if s <= min(frame.query.shape) / low), None)
+def _search_span(query: Query, frame: Frame, low: float, high: float, largest: int) -> list[_Peak]:
+    side = next((s for s in _PATCH_SIDES if s <= min(largest, min(frame.query.shape) / low)), None)
     if side is None:
         return []
     middle, patch = float(np.sqrt(low * high)), (side, side)

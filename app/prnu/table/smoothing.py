@@ -30,7 +30,7 @@ def polynomial_basis(weights: np.ndarray, degree: int) -> np.ndarray:
     """Return polynomials through zero, a row each, orthonormal under ``weights`` by radius."""
     radius = np.linspace(0, 1, len(weights))
     terms = radius[:, None] * np.polynomial.legendre.legvander(2 * radius - 1, degree - 1)
-    triangle = np.linalg.qr(terms * np.sqrt(weights + 1e-4 * weights.mean())[:, None], mode="r")
+    triangle = np.linalg.qr(terms * np.sqrt(weights + 1e-4 * weights.mean())[:, None]).R
     return np.ascontiguousarray(np.linalg.solve(triangle.T, terms.T))
 
 

@@ -1,0 +1,1 @@
+"""Remake the thresholds from trials against wrong cameras."""

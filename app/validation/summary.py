@@ -1,0 +1,76 @@
+"""Count a validation's trials, and write them as a table and as JSON."""
+
+import json
+import statistics
+from dataclasses import asdict
+from pathlib import Path
+
+from scipy.stats import beta
+
+from app.prnu.matcher import ENGINE_VERSION
+from app.prnu.thresholds import calibration
+from app.validation.corpus import Camera, Skipped
+from app.validation.trials import Plan, Trial
+
+
+def upper_bound(count: int, trials: int) -> float:
+    """Return the one-sided 95% Clopper-Pearson bound on a rate."""
+    return 1.0 if count == trials else float(beta.ppf(0.95, count + 1, trials - count))
+
+
+def table(trials: list[Trial]) -> list[list[str]]:
+    """Return a header, then a row for each method: true pairs by group, then false pairs."""
+    groups = sorted({(trial.set, trial.correction_kind) for trial in trials}, key=_query_first)
+    rows = [
+        [
+            "Method",
+            *(f"{name}, {kind}" for name, kind in groups),
+            "False matches",
+            "Their rate, at most (95%)",
+            "Median profile error",
+        ]
+    ]
+    for method in dict.fromkeys(trial.method for trial in trials):
+        own = [trial for trial in trials if trial.method == method]
+        true, false = ([t for t in own if t.true_pair is side] for side in (True, False))
+        errors = [t.profile_error_px for t in true if t.profile_error_px is not None]
+        rows.append(
+            [
+                method,
+                *(_tally([t for t in true if (t.set, t.correction_kind) == g]) for g in groups),
+                _tally(false),
+                f"{upper_bound(sum(t.matched for t in false), len(false)):.1%}",
+                f"{statistics.median(errors):.2f} px" if errors else "-",
+            ]
+        )
+    return rows
+
+
+def write_summary(
+    folder: Path, plan: Plan, cameras: list[Camera], trials: list[Trial], skipped: list[Skipped]
+) -> None:
+    header, *rows = ([cell.replace("|", r"\|") for cell in row] for row in table(trials))
+    lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
+    note = (
+        "Each cell is photos matched of photos tried. Trials that share a photo or a camera are "
+        "not independent, so the bound on the false-match rate is optimistic."
+    )
+    (folder / "table.md").write_text("\n".join([*lines, "", note, ""]), "utf-8")
+    record = {
+        "format": 1,
+        "engine_version": ENGINE_VERSION,
+        "calibration": calibration()["version"],
+        "methods": {name: asdict(options) for name, options in plan.methods.items()},
+        "cameras": {camera.name: asdict(camera.fingerprint.quality) for camera in cameras},
+        "skipped": [asdict(each) for each in skipped],
+        "trials": [asdict(trial) for trial in trials],
+    }
+    (folder / "results.json").write_text(json.dumps(record, indent=1), "utf-8")
+
+
+def _tally(trials: list[Trial]) -> str:
+    return f"{sum(trial.matched for trial in trials)} of {len(trials)}"
+
+
+def _query_first(group: tuple[str, str]) -> tuple[bool, str, str]:
+    return group[0] != "query", *group
