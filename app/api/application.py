@@ -21,6 +21,7 @@ from app.fingerprints import routes as fingerprints
 from app.jobs import routes as jobs
 from app.jobs.sweeper import sweep_until_stopped
 from app.matches import routes as matches
+from app.reports import routes as reports
 from app.runtime import Runtime
 from app.web import mount_console
 
@@ -38,7 +39,7 @@ def create_app(runtime: Runtime) -> FastAPI:
     )
     app.state.runtime, app.state.metrics = runtime, Metrics(runtime)
     version_1 = APIRouter(prefix="/v1")
-    for part in (cameras, fingerprints, matches, jobs, cases, audit, access, operations):
+    for part in (cameras, fingerprints, matches, jobs, reports, cases, audit, access, operations):
         version_1.include_router(part.router)
     app.include_router(version_1)
     app.include_router(operations.open_router)
