@@ -1,9 +1,7 @@
 """Files from real devices and programs, against ImageMagick's reading of them."""
 
-import os
 import shutil
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,7 +10,6 @@ from PIL import Image
 from app.imaging import ImageLimits, decode_image
 from tests.imaging.pictures import DEEP, tiff
 
-PHOTOS = Path(os.environ.get("ANNULUS_TEST_PHOTOS", "../shared/photos"))
 ANY_SIZE = ImageLimits(min_side=1)
 
 
@@ -40,19 +37,19 @@ def difference_from_imagemagick(path, *options):
         ("pil_sample_cmyk.jpg", ["-colorspace", "sRGB"], 1),
     ],
 )
-def test_sample_files_decode_as_in_imagemagick(name, options, tolerance):
-    assert difference_from_imagemagick(PHOTOS / "formats" / name, *options).max() <= tolerance
+def test_sample_files_decode_as_in_imagemagick(photos, name, options, tolerance):
+    assert difference_from_imagemagick(photos / "formats" / name, *options).max() <= tolerance
 
 
-def test_an_iphone_heic_decodes_as_in_imagemagick():
+def test_an_iphone_heic_decodes_as_in_imagemagick(photos):
     """The two round differently and interpolate chroma differently, which shows at sharp edges."""
-    path = PHOTOS / "formats" / "IMG_2927.HEIC"
+    path = photos / "formats" / "IMG_2927.HEIC"
     difference = difference_from_imagemagick(path, "-colorspace", "sRGB")
     assert np.count_nonzero(difference > 2) < difference.size / 1000
 
 
-def test_camera_jpegs_decode_exactly_as_in_pillow():
-    folders = sorted(PHOTOS.glob("*/reference"))
+def test_camera_jpegs_decode_exactly_as_in_pillow(photos):
+    folders = sorted(photos.glob("*/reference"))
     assert folders
     for folder in folders:
         path = min(folder.iterdir())
