@@ -1,0 +1,37 @@
+FROM python:3.11-slim-bookworm AS build
+
+ENV PATH=/opt/annulus/bin:$PATH PIP_DISABLE_PIP_VERSION_CHECK=1
+WORKDIR /source
+COPY requirements/runtime.txt ./
+RUN python -m venv /opt/annulus && pip install --no-cache-dir --requirement runtime.txt
+COPY pyproject.toml README.md ./
+COPY app app
+COPY migrations migrations
+COPY workers workers
+RUN pip install --no-cache-dir --no-deps .
+
+
+FROM python:3.11-slim-bookworm
+
+# Reports bring fonts for the common scripts with them. This package adds the rarer ones.
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends "fonts-noto-core=20201225-*" \
+    && rm -rf /var/lib/apt/lists/* \
+    && useradd --uid 10001 --user-group --create-home annulus \
+    && install -d -o annulus -g annulus /var/lib/annulus /var/cache/annulus
+COPY --from=build /opt/annulus /opt/annulus
+
+ENV PATH=/opt/annulus/bin:$PATH \
+    PYTHONUNBUFFERED=1 \
+    ANNULUS_DATA_DIR=/var/lib/annulus \
+    NUMBA_CACHE_DIR=/var/cache/annulus/numba \
+    MPLCONFIGDIR=/var/cache/annulus/matplotlib
+USER 10001:10001
+WORKDIR /var/lib/annulus
+
+# Compile the kernels now. On another kind of processor they compile again at the first start.
+RUN python -c "from app.prnu.warmup import warm_up; warm_up()"
+
+VOLUME /var/lib/annulus
+EXPOSE 8000
+CMD ["annulus", "serve", "--host", "0.0.0.0", "--port", "8000"]

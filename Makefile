@@ -1,0 +1,59 @@
+# Needs only Python 3.11 or later, and make. Everything is installed under .venv.
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --system-certs --universal \
+	--python-version 3.11 --fork-strategy fewest --no-header --no-annotate
+
+.PHONY: help demo run test lint format openapi lock clean
+
+help: ## List these targets
+	@sed -n 's/^\([a-z.]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-9s %s\n", $$1, $$2}'
+
+demo: $(VENV)/runtime.installed ## Enrol a simulated camera and match two photos against it
+	@$(BIN)/annulus demo $(ARGS)
+
+run: $(VENV)/runtime.installed ## Serve in embedded mode (ARGS="--port 9000")
+	@$(BIN)/annulus serve $(ARGS)
+
+test: $(VENV)/dev.installed ## Run the tests (ARGS="tests/imaging -x")
+	$(BIN)/pytest $(ARGS)
+
+lint: $(VENV)/dev.installed ## Check style, types, import rules and the Dockerfile
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/hadolint Dockerfile
+
+format: $(VENV)/dev.installed ## Fix what ruff can fix
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+openapi: $(VENV)/runtime.installed ## Write openapi/openapi.json again
+	$(BIN)/annulus openapi > openapi/openapi.json
+
+lock: | $(BIN)/python ## Pin what pyproject.toml asks for (ARGS=--upgrade moves the pins)
+	$(PIP) uv
+	$(LOCK) $(ARGS) --output-file requirements/runtime.txt
+	$(LOCK) $(ARGS) --all-extras --constraint requirements/runtime.txt --output-file requirements/dev.txt
+
+.env: ## Make the secrets that docker-compose.yml needs
+	@umask 077 && for name in POSTGRES_PASSWORD ANNULUS_ADMIN_KEY; do \
+		$(PYTHON) -c "import secrets; print('$$name=' + secrets.token_hex(24))"; done > $@
+	@echo "Wrote $@. The first admin key is in it."
+
+clean: ## Remove the virtual environment and tool caches, but no data
+	rm -rf $(VENV) dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "Annulus needs Python 3.11 or later. Name one: make PYTHON=python3.11 ..."; exit 1; }
+	$(PYTHON) -m venv $(VENV) || { rm -rf $(VENV); exit 1; }
+
+$(VENV)/%.installed: requirements/%.txt pyproject.toml | $(BIN)/python
+	@echo "Installing $< into $(VENV). The first time takes a minute or two."
+	@$(PIP) --requirement $<
+	@$(PIP) --no-deps --editable .
+	@touch $@
