@@ -2,6 +2,7 @@
 
 import threading
 
+from app import tables  # noqa: F401
 from app.database import Database
 from app.imaging import ImageLimits
 from app.jobs.doorbell import CeleryDoorbell, Doorbell, LocalWorkers

@@ -1,6 +1,7 @@
 """Fixtures for all tests. Services are real processes; see tests/support/service.py."""
 
 import os
+import signal
 from contextlib import ExitStack
 
 import pytest
@@ -9,6 +10,13 @@ from tests.support.pictures import real_photos
 from tests.support.processes import Unavailable
 from tests.support.servers import Postgres
 from tests.support.service import running
+
+_QUICK_TO_RECOVER = {"lease_s": 3, "shutdown_grace_s": 2}
+
+
+def pytest_configure():
+    # Unwind as for Ctrl-C, so that a run that is cut short still stops its servers.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
 
 
 def _fail_skips_in_ci(report):
@@ -67,6 +75,25 @@ def deployed(tmp_path_factory, postgres):
 def service(request):
     """Each of the two shared services in turn."""
     return request.getfixturevalue(request.param)
+
+
+@pytest.fixture(scope="session")
+def fragile_embedded(tmp_path_factory):
+    """A shared service for tests that kill things, with short leases. Leave it working."""
+    with running("embedded", tmp_path_factory.mktemp("fragile"), **_QUICK_TO_RECOVER) as service:
+        yield service
+
+
+@pytest.fixture(scope="session")
+def fragile_deployed(tmp_path_factory, postgres):
+    folder = tmp_path_factory.mktemp("fragile")
+    with ExitStack() as stack:
+        yield _enter(stack, lambda: running("deployed", folder, postgres, **_QUICK_TO_RECOVER))
+
+
+@pytest.fixture(params=["embedded", "deployed"])
+def fragile(request):
+    return request.getfixturevalue(f"fragile_{request.param}")
 
 
 def _starter(request, tmp_path_factory):

@@ -7,12 +7,9 @@ from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
-from app.prnu.enrolment import Reference, UnreadableReference, enrol
-from app.prnu.fingerprint import Fingerprint, adopt, same_sensor
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app import __version__
 from app.audit import service as audit
 from app.cameras.models import CameraRow
 from app.exchange import ExchangeError, read_matrix
@@ -21,6 +18,9 @@ from app.fingerprints.models import FingerprintRow
 from app.fingerprints.schemas import EnrolmentResult, ReferenceImage
 from app.jobs.models import JobFileRow, JobRow
 from app.jobs.submission import none_usable
+from app.prnu.enrolment import Reference, UnreadableReference, enrol
+from app.prnu.fingerprint import Fingerprint, adopt, same_sensor
+from app.prnu.matcher import ENGINE_VERSION
 from app.prnu.photo import NoUsableSignal, Photo
 from app.prnu.results import Caution, ReferenceOutcome
 from app.problems import Problem
@@ -55,7 +55,7 @@ def run_enrolment(attempt: Attempt, memory: WorkerMemory) -> None:
         reasons = [f"{image.filename}: {image.reason}" for image in images]
         raise Problem("no_usable_references", none_usable(reasons))
     used = [file for file, image in zip(files, images, strict=True) if image.used]
-    warnings = [*made.warnings, *_left_out(images, made.warnings), *frame_warnings(used)]
+    warnings = [*made.warnings, *_left_out(images), *frame_warnings(used)]
     _store(attempt, memory, made.fingerprint, images, warnings)
 
 
@@ -99,9 +99,9 @@ def _reason(problem: Problem, file: JobFileRow) -> str:
     return problem.detail.removeprefix(f"{file.filename}: ")
 
 
-def _left_out(images: list[ReferenceImage], known: list[Caution]) -> list[Caution]:
+def _left_out(images: list[ReferenceImage]) -> list[Caution]:
     count = sum(not image.used for image in images)
-    if not count or any(warning.code == "references_left_out" for warning in known):
+    if not count:
         return []
     message = f"{count} of {len(images)} files could not be used. Each is listed with its reason."
     return [Caution("references_left_out", message)]
@@ -134,7 +134,7 @@ def _store(
         images=images,
         same_sensor_as=sorted(set(twins.values()) - {job.camera_id}),
         warnings=warnings,
-        engine_version=__version__,
+        engine_version=ENGINE_VERSION,
     )
     result.warnings += attempt.read(lambda session: _compare_with_stored(session, result, twins))
 

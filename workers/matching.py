@@ -5,9 +5,6 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from app.prnu.fingerprint import Fingerprint
-from app.prnu.matcher import match
-from app.prnu.query import Query
 from sqlalchemy.orm import Session
 
 from app.cameras.models import CameraRow
@@ -20,7 +17,10 @@ from app.jobs.models import JobRow
 from app.jobs.schemas import JobFile, Progress
 from app.matches.schemas import MatchResult, QueryPhoto
 from app.matches.service import stored_options
+from app.prnu.fingerprint import Fingerprint
+from app.prnu.matcher import match
 from app.prnu.photo import NoUsableSignal
+from app.prnu.query import Query
 from app.prnu.results import Caution
 from app.problems import Problem
 from app.records import new_id, utc_now
@@ -133,11 +133,11 @@ def _load(attempt: Attempt, stored: StoredFingerprint) -> Fingerprint:
 
 
 def _shared_path(attempt: Attempt, identification_id: str) -> Path:
-    return attempt.runtime.files.scratch_for(identification_id) / "query.npz"
+    return attempt.runtime.files.scratch_for(identification_id) / "query"
 
 
 def _share(query: Query, path: Path, attempt_number: int) -> None:
-    partial = path.with_stem(f"partial-{attempt_number}")
+    partial = path.with_name(f"partial-{attempt_number}")
     query.save(partial)
     with partial.open("rb+") as file:
         os.fsync(file.fileno())

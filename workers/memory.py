@@ -20,7 +20,6 @@ class WorkerMemory:
         if self._query and self._query[0] != identification_id:
             self._query = None
         idle = [name for name in self._fingerprints if name != fingerprint_id]
-        # Sizes are taken afresh, since a fingerprint grows with its first match.
         while sum(self._fingerprints[name].nbytes for name in idle) > self._cap_bytes:
             del self._fingerprints[idle.pop(0)]
 

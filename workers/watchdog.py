@@ -6,6 +6,7 @@ Both kinds of worker are started again by their parent.
 
 import faulthandler
 import logging
+import math
 import os
 import threading
 import time
@@ -46,11 +47,12 @@ def watched(
             os._exit(0)
 
     def watch() -> None:
-        deadline, leave_by = time.monotonic() + limit_s, float("inf")
+        deadline, leave_by = time.monotonic() + limit_s, math.inf
         while not done.wait(_PULSE_S):
             now = time.monotonic()
-            if stopping():
-                leave_by = min(leave_by, now + settings.shutdown_grace_s)
+            if stopping() and leave_by == math.inf:
+                log.info("worker stopping", extra={"grace_s": settings.shutdown_grace_s})
+                leave_by = now + settings.shutdown_grace_s
             if now >= deadline and not attempt.concluding:
                 leave("job overran its time limit", lambda: attempt.finish(overrun))
             if now >= leave_by:

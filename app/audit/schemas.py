@@ -1,9 +1,12 @@
 from datetime import datetime
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, field_serializer
 
 from app.fields import CaseRef, Name, Output, Paging
+
+TIME_FORMAT = "%Y-%m-%dT%H:%M:%S.%fZ"
+_DATE_TIME: dict[str, Any] = {"format": "date-time"}
 
 
 class AuditEntry(Output):
@@ -17,7 +20,11 @@ class AuditEntry(Output):
     request_id: str | None
     details: dict[str, Any]
     previous_hash: str
-    hash: str
+    hash: str = Field(description="The SHA-256 of all the other fields, as compact, sorted JSON.")
+
+    @field_serializer("at", when_used="json")
+    def _as_hashed(self, at: datetime) -> Annotated[str, Field(json_schema_extra=_DATE_TIME)]:
+        return at.strftime(TIME_FORMAT)
 
 
 class AuditFilter(Paging):

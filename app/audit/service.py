@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from app.access.schemas import Actor
 from app.audit.models import AuditRow
-from app.audit.schemas import AuditEntry, AuditFilter
+from app.audit.schemas import TIME_FORMAT, AuditEntry, AuditFilter
 from app.fields import Page, newest_first
 from app.logs import current_request_id
 from app.records import utc_now
@@ -51,7 +51,7 @@ def record(
 
 
 def entry_hash(entry: AuditRow) -> str:
-    at = entry.at.strftime("%Y-%m-%dT%H:%M:%S.%fZ")
+    at = entry.at.strftime(TIME_FORMAT)
     return json_sha256({"at": at, **{name: getattr(entry, name) for name in _HASHED}})
 
 

@@ -2,6 +2,7 @@
 
 import io
 import os
+import secrets
 from functools import cache
 from pathlib import Path
 
@@ -39,3 +40,8 @@ def query(sensor, scene=0, alpha=ALPHA, shape=SHAPE):
     """Return a lens-corrected JPEG from the same simulated camera."""
     pixels = SimulatedCamera(shape, sensor).photo(1000 * sensor + 500 + scene)
     return encode(Lens(alpha=alpha).correct(pixels) if alpha else pixels)
+
+
+def unique(jpeg):
+    """Return the same picture as a file that no other test has stored."""
+    return jpeg + secrets.token_bytes(8)

@@ -6,6 +6,7 @@ import secrets
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -14,8 +15,9 @@ import httpx
 import psutil
 from sqlalchemy import select
 
-from app.database import Database
+from app.audit import verification
 from app.jobs.models import WorkerRow
+from app.runtime import Runtime
 from app.settings import Settings
 from tests.support import pictures
 from tests.support.processes import Process, free_port, wait_until
@@ -34,7 +36,7 @@ class Service:
     def __init__(self, folder, **settings):
         folder.mkdir(parents=True, exist_ok=True)
         self.folder, self.data_dir = folder, folder / "data"
-        self.key, port = secrets.token_urlsafe(24), free_port()
+        self.key, port = settings.get("admin_key") or secrets.token_urlsafe(24), free_port()
         self.url = f"http://127.0.0.1:{port}"
         self.settings = {"data_dir": self.data_dir, "admin_key": self.key, **settings}
         self.deployed = "redis_url" in settings
@@ -64,7 +66,7 @@ class Service:
         self.api.start().wait_until(lambda: self._answers("/healthz"), "the API")
 
     def start_worker(self, **changes):
-        log = self.folder / f"worker-{len(self.workers)}.log"
+        log = self.folder / f"worker-{time.time_ns()}.log"
         worker = Process([*ANNULUS, "worker"], log, env=self.environment(**changes))
         self.workers.append(worker.start())
         return worker
@@ -102,12 +104,28 @@ class Service:
         return {row.id: ours[row.pid] for row in rows if row.pid in ours}
 
     def logs(self):
-        return "".join(process.output() for process in (self.api, *self.workers))
+        return "".join(log.read_text() for log in sorted(self.folder.glob("*.log")))
 
     @cached_property
-    def database(self):
+    def runtime(self):
+        """The service's store, opened in this process."""
         url = self.settings.get("database_url")
-        return Database(Settings(data_dir=self.data_dir, database_url=url, redis_url=None))
+        return Runtime(Settings(data_dir=self.data_dir, database_url=url, redis_url=None))
+
+    @property
+    def database(self):
+        return self.runtime.database
+
+    def verify(self):
+        return verification.verify(self.runtime)
+
+    def wait_for_log(self, *texts):
+        """Wait for one line that holds all of these."""
+
+        def written():
+            return any(all(text in line for text in texts) for line in self.logs().splitlines())
+
+        wait_until(written, f"a line in the log with {texts}")
 
     def stored_file(self, sha256):
         return self.data_dir / "files" / sha256[:2] / sha256
@@ -159,7 +177,7 @@ class Service:
             job = self.job(accepted)
             return job if job["status"] in statuses else None
 
-        return wait_until(reached, f"the job to be one of {statuses}", seconds=180)
+        return wait_until(reached, f"the job to be one of {statuses}", seconds=90)
 
     def result(self, accepted):
         job = self.wait(accepted)
@@ -206,3 +224,12 @@ def running(mode, folder=None, postgres=None, **settings):
         service.postgres, service.redis = postgres, redis
         stack.callback(service.close)
         yield service.start()
+
+
+def problem(response):
+    """Check that a response is a problem document, and return its status and code."""
+    assert response.headers["content-type"] == "application/problem+json", response.text
+    document = response.json()
+    assert document["status"] == response.status_code
+    assert document["detail"] and document["request_id"] == response.headers["x-request-id"]
+    return response.status_code, document["code"]

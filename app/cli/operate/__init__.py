@@ -9,6 +9,6 @@ _PANEL = "Run the service"
 
 def register(app: typer.Typer) -> None:
     commands = (running.serve, running.worker, running.worker_health)
-    for command in (*commands, store.migrate, store.verify, running.openapi):
+    for command in (*commands, store.migrate, store.verify, store.backup, running.openapi):
         app.command(rich_help_panel=_PANEL)(command)
     app.add_typer(keys.commands, name="keys", rich_help_panel=_PANEL)

@@ -2,11 +2,12 @@
 
 import json
 from dataclasses import asdict
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from app.cli.operate.opening import DataDir, load_settings, open_store
+from app.cli.operate.opening import DataDir, fail, load_settings, open_store
 
 
 def migrate(data_dir: DataDir = None) -> None:
@@ -41,3 +42,23 @@ def verify(
         ):
             typer.echo(line)
     raise typer.Exit(1 if found.faults else 0)
+
+
+def backup(
+    target: Annotated[Path, typer.Argument(help="A new or empty folder.")], data_dir: DataDir = None
+) -> None:
+    """Copy an embedded store, even while it is served. The copy is a data folder itself."""
+    from app.storage.backup import back_up
+
+    settings, target = load_settings(data_dir=data_dir), target.resolve()
+    if settings.database_url:
+        fail(
+            "This copies SQLite. For Postgres, run pg_dump and then copy the data folder's files/."
+        )
+    if target.exists() and (not target.is_dir() or any(target.iterdir())):
+        fail(f"{target} is not an empty folder. Name a new one.")
+    if target.is_relative_to(settings.data_dir):
+        fail(f"{target} is inside the data folder. Name one elsewhere.")
+    with open_store(settings) as runtime:
+        back_up(runtime.files, target)
+    typer.echo(f"Copied to {target}. Check it with: annulus verify --data-dir {target}")

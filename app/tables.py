@@ -1,4 +1,4 @@
-"""Every table, for Alembic to compare with a database."""
+"""Every table. Foreign keys name tables of other packages, so a process must load them all."""
 
 from app.access import models as access
 from app.audit import models as audit
