@@ -62,8 +62,7 @@ def print_result(job: Job[AnyResult], name: str) -> None:
 def _has_warnings(result: MatchResult | IdentificationResult) -> bool:
     if isinstance(result, MatchResult):
         return bool(result.warnings)
-    matched = [each for each in result.candidates if each.verdict == "match"]
-    return bool(result.warnings) or any(each.warnings for each in matched)
+    return bool(result.warnings or result.candidates[0].warnings)
 
 
 def _headline(result: MatchResult | IdentificationResult) -> tuple[str, str]:
@@ -78,10 +77,9 @@ def _print_match(result: MatchResult, name: str, camera: str) -> None:
     say(f"{_scores(result)}, control {result.evidence.control_cpce:.1f}", indent=2)
     if result.verdict == "match":
         found = _geometry(result.geometry)
-        if result.profile_meaningful and result.alpha_profile:
-            shift = max(
-                abs(r.reference_radius_px - r.query_radius_px) for r in result.alpha_profile
-            )
+        rows = [row for row in result.alpha_profile if row.has_signal]
+        if result.profile_meaningful and len(rows) > 1:
+            shift = max(abs(row.reference_radius_px - row.query_radius_px) for row in rows)
             found.append(f"lens correction of up to {shift:.1f} px")
         say(", ".join(found).capitalize(), indent=2)
     _print_warnings(result.warnings)

@@ -1,31 +1,28 @@
 """CSV that a spreadsheet opens as data, whatever the file names and labels hold."""
 
 import csv
+import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Protocol
 
 Cell = str | int | float | None
-_FORMULA_STARTS = ("=", "+", "-", "@")
-
-
-class AddRow(Protocol):
-    def __call__(self, row: Mapping[str, Cell]) -> None: ...
+AddRow = Callable[[Mapping[str, Cell]], None]
+_FORMULA = re.compile(r'[\s"]*[-=+@]')
 
 
 def inert(cell: Cell) -> Cell:
     """Keep text from being read as a formula. Numbers, negative ones too, stay numbers."""
     if not isinstance(cell, str):
         return cell
-    # Where the list separator is a semicolon, a spreadsheet starts a new cell after each one.
     text = "".join(" " if unicodedata.category(mark) == "Cc" else mark for mark in cell)
+    # Where the list separator is a semicolon, a spreadsheet starts a new cell after each one.
     return ";".join(f"'{part}" if _is_formula(part) else part for part in text.split(";"))
 
 
 def _is_formula(text: str) -> bool:
-    return unicodedata.normalize("NFKC", text).lstrip().lstrip('"').startswith(_FORMULA_STARTS)
+    return bool(_FORMULA.match(unicodedata.normalize("NFKC", text)))
 
 
 @contextmanager

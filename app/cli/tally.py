@@ -109,7 +109,16 @@ def _rows(outcome: Outcome) -> Iterator[dict[str, Cell]]:
 
 
 def _comparison(found: MatchResult | Candidate, shared_warnings: list[str]) -> dict[str, Cell]:
-    row: dict[str, Cell] = found.model_dump(include=set(COLUMNS))
+    fields = (
+        "camera_id",
+        "camera_label",
+        "verdict",
+        "cpce",
+        "threshold",
+        "fingerprint_id",
+        "job_id",
+    )
+    row: dict[str, Cell] = found.model_dump(include=set(fields))
     row["warnings"] = " ".join([*shared_warnings, *(warning.code for warning in found.warnings)])
     if isinstance(found, Candidate) and found.error:
         row |= _failure(found.error.code, found.error.detail)

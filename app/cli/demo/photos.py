@@ -10,8 +10,8 @@ from PIL import Image
 from app.prnu.photo import Shape
 from app.prnu.simulate import Lens, SimulatedCamera
 
-SHAPE = (1200, 1600)
-LENS = Lens(alpha=-0.05, beta=-0.03)
+SHAPE = (1500, 2000)
+LENS = Lens(alpha=0.09, beta=-0.03)
 _REFERENCES = 8
 
 

@@ -44,9 +44,13 @@ def temporary_service(folder: Path) -> Iterator[tuple[str, str]]:
         with err.status("Starting"):
             ready = _becomes_ready(url, process)
         if not ready:
-            tail = log.read_text(errors="replace").splitlines()[-15:]
-            raise AnnulusError("not_started", "\n".join(["The service did not start.", *tail]))
+            raise AnnulusError("not_started", "The service did not start.")
         yield url, key
+    except AnnulusError as error:
+        # The log is about to go with its folder.
+        tail = log.read_text(errors="replace").splitlines()[-15:]
+        detail = "\n".join([error.detail, "The service's log ends:", *tail])
+        raise AnnulusError(error.code, detail) from error
     finally:
         process.terminate()
         try:

@@ -4,6 +4,7 @@ import math
 import signal
 import statistics
 import tempfile
+import time
 from pathlib import Path
 
 from app.cli.demo.photos import LENS, SHAPE, DemoPhotos, write_photos
@@ -16,6 +17,7 @@ from app.client.models import ProfileRow, Result
 from app.prnu.radial import alpha_between, half_diagonal
 
 _CASE = "demo"
+_CLAIM_SECONDS = 60
 
 
 def only_write_photos(folder: Path) -> None:
@@ -69,10 +71,20 @@ def _examine(client: Client, photos: DemoPhotos) -> tuple[MatchResult, MatchResu
 
 def _watch(client: Client, job: Job[Result], name: str) -> Result:
     with progress_bar(name) as bar:
+        _await_worker(client, job.id)
         job = client.wait(job, bar.on_event)
     result = client.result(job)
     print_result(job, name)
     return result
+
+
+def _await_worker(client: Client, job_id: str) -> None:
+    """Nothing else is queued, so a job that stays queued means a broken worker. Do not hang."""
+    deadline = time.monotonic() + _CLAIM_SECONDS
+    while client.job(job_id).status == "queued":
+        if time.monotonic() > deadline:
+            raise AnnulusError("demo_failed", "The demo failed: no worker took the job.")
+        time.sleep(0.05)
 
 
 def _step(number: int, text: str) -> None:

@@ -46,8 +46,13 @@ function profilePlot(rows) {
   };
 }
 
-function largestShift(rows) {
-  return Math.max(...rows.map((row) => Math.abs(row.reference_radius_px - row.query_radius_px)));
+/** Where an annulus has no signal the profile is extrapolated, so those are not quoted. */
+function profileCaption(rows) {
+  const shifts = rows.filter((row) => row.has_signal).map((row) => Math.abs(row.reference_radius_px - row.query_radius_px));
+  return [
+    shifts.length > 0 && `Pixels moved by up to ${number(Math.max(...shifts), 1)} px. `,
+    shifts.length < rows.length && "Hollow: no signal of its own.",
+  ];
 }
 
 /** Returns `{ element, showAnnuli(events), showResult(result) }`. */
@@ -91,8 +96,7 @@ export function bench(job, signal) {
         );
         return;
       }
-      const hollow = rows.some((row) => !row.has_signal) ? " Hollow: no signal of its own." : "";
-      profile.draw(profilePlot(rows), `Pixels moved by up to ${number(largestShift(rows), 1)} px.${hollow}`);
+      profile.draw(profilePlot(rows), profileCaption(rows));
     },
   };
 }

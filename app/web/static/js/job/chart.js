@@ -3,7 +3,7 @@
 import { fill, h, svg } from "../ui/dom.js";
 import { number } from "../ui/format.js";
 
-const MARGIN = { left: 50, right: 14, top: 10, bottom: 36 };
+const MARGIN = { left: 54, right: 20, top: 10, bottom: 36 };
 
 /** Widens a range to round tick values, and maps it on to the pixels `from` to `to`. */
 function axis([low, high], from, to, leastStep) {

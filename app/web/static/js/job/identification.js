@@ -8,8 +8,13 @@ import { matchWording } from "./match.js";
 import { verdictBadge } from "./outcome.js";
 import { photoPlate } from "./plate.js";
 
-const remarks = ({ error, warnings }) =>
-  (error ? [error.detail] : warnings.map(({ message }) => message)).map((text) => h("p.hint", {}, plain(text)));
+/** A match's warnings are always in view. Those of the many no-matches are folded away. */
+function remarks({ verdict, error, warnings }) {
+  if (error) return h("p.hint", {}, plain(error.detail));
+  const messages = warnings.map(({ message }) => h("p", {}, plain(message)));
+  const summary = h("summary", {}, count(warnings.length, "warning"));
+  return messages.length > 0 && h("details.hint", { open: verdict === "match" }, summary, messages);
+}
 
 const COLUMNS = [
   { title: "Camera", cell: (row) => [h("a", { href: toJob(row.job_id) }, name(row.camera_label)), remarks(row)] },

@@ -9,7 +9,10 @@ import { pacer } from "./pacer.js";
 const NOT_EXCLUSION =
   "This does not exclude the camera: a dark, small, edited or heavily compressed photo may hold too little sensor noise.";
 
-const STAGES = { tracker: "Tracking the correction", path_search: "Searching all corrections", score: "Scoring the best fit" };
+const STAGES = { tracker: "Tracking the correction", path_search: "Searching for the correction", score: "Scoring the best fit" };
+
+/** The final pass is the one that decides, so it is drawn most slowly. */
+const emphasis = ({ stage }) => (stage === "score" ? 5 : 1);
 
 const PROFILE_COLUMNS = [
   ["Annulus", (row) => row.index + 1],
@@ -72,7 +75,7 @@ export function matchView(job, banner, signal) {
     const { stage, done, total, cpce } = events.at(-1);
     instruments.showAnnuli(events);
     banner.showProgress(STAGES[stage] ?? words(stage), `Annulus ${done} of ${total}`, { done, total, scores: { "CPCE so far": cpce } });
-  }, signal);
+  }, emphasis, signal);
 
   return {
     element: instruments.element,

@@ -5,9 +5,6 @@ import { count, fileSize } from "./format.js";
 
 const HOUSEKEEPING = /^(\.ds_store|\._.*|thumbs\.db|desktop\.ini)$/i;
 
-const sameFile = (a, b) =>
-  a.name === b.name && a.size === b.size && a.lastModified === b.lastModified;
-
 async function filesUnder(entry) {
   if (entry.isFile) return [await new Promise((resolve, reject) => entry.file(resolve, reject))];
   const reader = entry.createReader();
@@ -32,7 +29,8 @@ async function droppedFiles(transfer) {
 export function filePicker({ prompt, hint, multiple = false }) {
   let files = [];
   const input = h("input.unseen", { type: "file", multiple });
-  const zone = h("label.drop", {}, input, h("strong", {}, prompt), h("span.hint", {}, hint));
+  const [title, subtitle] = [h("strong", {}, prompt), h("span.hint", {}, hint)];
+  const zone = h("label.drop", {}, input, title, subtitle);
   const summary = h("p.hint", { role: "status" });
   const list = h("ul.chosen");
 
@@ -40,7 +38,12 @@ export function filePicker({ prompt, hint, multiple = false }) {
     files = chosen;
     const bytes = files.reduce((sum, file) => sum + file.size, 0);
     fill(summary, message ?? (files.length > 1 && `${count(files.length, "file")}, ${fileSize(bytes)}`));
-    fill(list, files.map(line));
+    if (multiple) fill(list, files.map(line));
+    else if (files.length) {
+      zone.classList.add("filled");
+      fill(title, name(files[0].name));
+      fill(subtitle, `${fileSize(bytes)}. Drop or choose another to replace it.`);
+    }
   }
 
   function line(file) {
@@ -54,7 +57,7 @@ export function filePicker({ prompt, hint, multiple = false }) {
   }
 
   function add(added) {
-    if (multiple) show([...files, ...added.filter((file) => !files.some((old) => sameFile(old, file)))]);
+    if (multiple) show([...files, ...added]);
     else if (added.length > 1) show(files, `That was ${added.length} files. Drop one at a time.`);
     else if (added.length) show(added);
   }

@@ -26,7 +26,7 @@ const adaptiveFields = () => [
 const downsampleBox = () => choice({ type: "checkbox", name: "downsample", value: "true" }, "Downsample first");
 
 export const METHODS = {
-  auto: { title: "Automatic", about: "Searches every radial correction. Use this unless you are comparing methods.", options: searchField },
+  auto: { title: "Automatic", about: "Finds smooth radial corrections. Use this unless you are comparing methods.", options: searchField },
   adaptive: { title: "Adaptive", about: "Follows the correction from one annulus to the next.", options: adaptiveFields },
   single_alpha: { title: "Single α", about: "Fits one coefficient to the whole photo.", options: downsampleBox },
   linear_pattern: { title: "Linear pattern", about: "Estimates the correction from the sensor’s row and column pattern." },

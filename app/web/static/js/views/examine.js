@@ -49,7 +49,7 @@ function cameraChooser(cameras, chosenId) {
 }
 
 export async function examinePage({ query, signal }) {
-  const head = pageHead("Examine a photo", "Test it for a camera’s sensor fingerprint, under any lens correction.");
+  const head = pageHead("Examine a photo", "Test it for a camera’s sensor fingerprint, even after lens correction.");
   if (!session.canSubmit()) return [head, viewOnly()];
   const cameras = (await getAll("cameras", { query: { limit: 500 }, signal })).filter((each) => each.fingerprint);
   if (!cameras.length) {

@@ -57,6 +57,7 @@ export async function jobPage({ id, signal }) {
     const onLink = (live) => fill(messages, !live && caution("The job is safe. Reconnecting…", "Connection lost"));
     for await (const event of jobEvents(id, signal, onLink)) {
       if (event.name === "finished") {
+        actions.firstChild?.setAttribute("aria-disabled", "true");
         if (event.data.result) await view.settled?.();
         else view.abandon?.();
         finish(event.data);

@@ -27,7 +27,7 @@ export function signInPage({ refresh }) {
     h("h1", { tabindex: -1 }, "Sign in"),
     h("p.muted", {}, "Annulus tests whether a photo carries a camera’s sensor fingerprint."),
     session.notice && caution(session.notice, "Signed out"),
-    field("API key", input, "Your administrator issues keys. Yours is kept until this tab closes."),
+    field("API key", input, "A new service prints its first key when it starts. Yours is kept until this tab closes."),
     submitter(form, "Sign in", "Not signed in", signIn),
   );
   return form;
