@@ -51,7 +51,7 @@ def page_content(report: Report) -> Json:
         "verdict": _VERDICTS[report.conclusion.verdict],
         "conclusion": report.conclusion.model_dump(),
         "figures": [
-            ("Highest score" if candidates else "Score", score),
+            ("Score", score),
             ("Threshold", threshold),
             (f"False-match rate ({rate.basis})", one_in(rate.rate)),
         ],
@@ -100,40 +100,13 @@ def _ranked(candidate: Candidate, comparison: Comparison) -> Json:
 
 
 def _comparison(comparison: Comparison, details: Details) -> Json:
-    camera, fingerprint, result = comparison.camera, comparison.fingerprint, details.result
-    renamed = camera.label != comparison.label_at_submission
-    origin = f"Enrolled from {counted(fingerprint.quality.references_used, 'reference photo')}"
+    result = details.result
     return {
         "label": comparison.label_at_submission,
         "meaningful": result.profile_meaningful,
         "matched": result.verdict == "match",
         "findings": _findings(result),
-        "camera": _given(
-            ("Label", comparison.label_at_submission),
-            ("Since renamed", camera.label if renamed else None),
-            ("Make", camera.make),
-            ("Model", camera.model),
-            ("Serial number", camera.serial),
-            ("Camera", _code(camera.id)),
-            ("Fingerprint", _code(fingerprint.id)),
-            ("Fingerprint SHA-256", _code(fingerprint.sha256)),
-            (
-                "Origin",
-                "Imported from a file; references unknown" if fingerprint.imported else origin,
-            ),
-            (
-                "Made",
-                f"{_time(fingerprint.created_at)}, engine version {fingerprint.engine_version}",
-            ),
-            ("Size", f"{fingerprint.width} × {fingerprint.height} pixels"),
-            (
-                "Quality",
-                " ".join(
-                    [f"{fingerprint.quality.grade.capitalize()}.", *fingerprint.quality.advice]
-                ),
-            ),
-            *(("Warning at enrolment", warning.message) for warning in details.enrolment_warnings),
-        ),
+        "camera": _camera(comparison, details),
         "references": [_reference(image) for image in details.references],
         "parameters": list(flattened(result.parameters)),
         "profile": [
@@ -143,33 +116,55 @@ def _comparison(comparison: Comparison, details: Details) -> Json:
                 f"{row.query_radius_px - row.reference_radius_px:+z.1f}",
                 f"{row.alpha:+z.4f}",
                 f"{row.cpce:z,.1f}",
-                "yes" if row.has_signal else "no",
+                ("yes" if row.has_signal else "no") if result.profile_meaningful else "–",
             )
             for row in result.alpha_profile
         ],
     }
 
 
+def _camera(comparison: Comparison, details: Details) -> list[Row]:
+    camera, fingerprint = comparison.camera, comparison.fingerprint
+    quality = fingerprint.quality
+    origin = f"Enrolled from {counted(quality.references_used, 'reference photo')}"
+    if fingerprint.imported:
+        origin = "Imported from a file; references unknown"
+    return _given(
+        ("Label", comparison.label_at_submission),
+        ("Since renamed", None if camera.label == comparison.label_at_submission else camera.label),
+        ("Make", camera.make),
+        ("Model", camera.model),
+        ("Serial number", camera.serial),
+        ("Camera", _code(camera.id)),
+        ("Fingerprint", _code(fingerprint.id)),
+        ("Fingerprint SHA-256", _code(fingerprint.sha256)),
+        ("Origin", origin),
+        ("Made", f"{_time(fingerprint.created_at)}, engine version {fingerprint.engine_version}"),
+        ("Size", f"{fingerprint.width} × {fingerprint.height} pixels"),
+        ("Quality", ". ".join([quality.grade.capitalize(), " ".join(quality.advice)]).strip()),
+        *(("Warning at enrolment", warning.message) for warning in details.enrolment_warnings),
+    )
+
+
 def _findings(result: MatchResult) -> list[Row]:
-    evidence, matched = result.evidence, result.verdict == "match"
-    annuli = f"{evidence.annuli_with_signal} of {len(result.alpha_profile)}"
+    evidence = result.evidence
+    score, threshold = score_pair(result.cpce, result.threshold)
     control = (
         f"{evidence.control_cpce:z,.1f} with the fingerprint wrongly turned or mirrored. "
         "Sensor noise scores little this way, and a high control raises the threshold."
     )
-    return _given(
-        (
-            "Score",
-            "{} against a threshold of {}".format(*score_pair(result.cpce, result.threshold)),
-        ),
+    rows: list[Row] = [
+        ("Score", f"{score} against a threshold of {threshold}"),
         ("Control score", control),
-        ("Annuli with signal", annuli if len(result.alpha_profile) > 1 else None),
-        (
-            "Strongest patch",
-            f"{evidence.largest_patch_share:.0%} of the correlation" if matched else None,
-        ),
-        ("Geometry" if matched else "Best geometry tried", _geometry(result.geometry)),
-    )
+    ]
+    if result.verdict != "match":  # A search finds some "signal" in any pair of images.
+        return [*rows, ("Best geometry tried", _geometry(result.geometry))]
+    return [
+        *rows,
+        ("Annuli with signal", f"{evidence.annuli_with_signal} of {len(result.alpha_profile)}"),
+        ("Strongest patch", f"{evidence.largest_patch_share:.0%} of the correlation"),
+        ("Geometry", _geometry(result.geometry)),
+    ]
 
 
 def _geometry(geometry: Geometry) -> str:
@@ -178,7 +173,7 @@ def _geometry(geometry: Geometry) -> str:
         "mirrored" if geometry.mirrored else "not mirrored",
         f"turned {geometry.turn_degrees}° anticlockwise" if geometry.turn_degrees else "not turned",
         f"scale {geometry.scale:.4g}",
-        "optical centre at ({:.1f}, {:.1f})".format(*geometry.centre_px),
+        "centre ({:.1f}, {:.1f})".format(*geometry.centre_px),
     ]
     return ", ".join(parts)
 

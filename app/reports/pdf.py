@@ -48,6 +48,7 @@ def _draw_figures(report: Report, photo: bytes | None) -> dict[str, bytes]:
         for number, result in enumerate(results):
             if result.alpha_profile:
                 figures[f"score-{number}.svg"] = plots.score_by_annulus(result)
+            if result.alpha_profile and result.method != "plain":  # Plain recovers no correction.
                 figures[f"profile-{number}.svg"] = plots.profile(result)
             if result.evidence.grid:
                 figures[f"map-{number}.svg"] = plots.evidence_map(result, photo)

@@ -21,6 +21,8 @@ _WIDTH_INCHES = 6.7
 _RADIUS_LABEL = "Distance from the optical centre in the exhibit (pixels)"
 # Chance alone gives tiles of up to about 3. A floor under the scale keeps those small.
 _LEAST_FULL_SCALE_Z = 8.0
+# Under a rescaling, α near the centre would flatten the rest of a linear axis.
+_LINEAR_ALPHA = 0.1
 
 font_manager.fontManager.addfont(TEXT_FONT)
 _STYLE = {
@@ -52,7 +54,7 @@ def house_style() -> Iterator[None]:
 
 
 def score_by_annulus(result: MatchResult) -> bytes:
-    figure = Figure((_WIDTH_INCHES, 1.85))
+    figure = Figure((_WIDTH_INCHES, 2.05))
     axes = figure.subplots()
     radii = [row.query_radius_px for row in result.alpha_profile]
     scores = [row.cpce for row in result.alpha_profile]
@@ -68,7 +70,7 @@ def score_by_annulus(result: MatchResult) -> bytes:
 
 
 def profile(result: MatchResult) -> bytes:
-    figure = Figure((_WIDTH_INCHES, 1.95))
+    figure = Figure((_WIDTH_INCHES, 2.1))
     rows = result.alpha_profile
     radii = np.array([row.query_radius_px for row in rows])
     own = np.array([row.has_signal and result.profile_meaningful for row in rows])
@@ -86,7 +88,13 @@ def profile(result: MatchResult) -> bytes:
         axes.set_ylim(min(low, -least_span / 2), max(high, least_span / 2))
         axes.set(xlabel="Distance from the centre (pixels)", ylabel=label, xlim=(0, None))
         if not result.profile_meaningful:
-            axes.set_title("Not meaningful: fitted to noise", color=_RED)
+            axes.set_title("Not meaningful without a match", color=_RED)
+    if max(abs(row.alpha) for row in rows) > 5 * _LINEAR_ALPHA:
+        alphas = figure.axes[0]
+        alphas.set_yscale("symlog", linthresh=_LINEAR_ALPHA)
+        alphas.autoscale(axis="y")
+        alphas.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        alphas.set_ylabel(f"α (logarithmic beyond ±{_LINEAR_ALPHA})")
     return _svg(figure)
 
 

@@ -45,7 +45,12 @@
   column-gutter: 6mm,
   row-gutter: 1.5mm,
   align: bottom,
-  ..(name, none, none).map(value => block(width: 100%, stroke: (bottom: 0.5pt + ink), inset: (top: 8mm, bottom: 1.6mm), value)),
+  ..(name, none, none).map(value => block(
+    width: 100%,
+    stroke: (bottom: 0.5pt + ink),
+    inset: (top: 8mm, bottom: 1.6mm),
+    value,
+  )),
   small(role), small[Signature], small[Date],
 )
 
@@ -55,7 +60,7 @@
 #set list(spacing: 0.85em)
 #set table(stroke: (_, _) => (bottom: hairline), inset: (left: 0pt, right: 6pt, y: 3.7pt))
 #set table.cell(breakable: false)
-#set figure(gap: 1mm)
+#set figure(gap: 2mm)
 #show figure: set block(above: 4mm, below: 4mm)
 #show figure.caption: it => align(left, small(it))
 #show heading: set text(fill: blue, weight: "semibold")
@@ -131,7 +136,7 @@
 #facts(data.exhibit)
 #if data.no_photo == none {
   figure(
-    image("exhibit.svg", height: 68mm, width: 100%, fit: "contain"),
+    image("exhibit.svg", height: if data.ranking == () { 95mm } else { 60mm }, width: 100%, fit: "contain"),
     caption: [A reduced copy of the exhibit. It is shown as it was analysed, with no orientation
       tag applied.],
   )
@@ -162,43 +167,34 @@
 ]
 
 #for (number, each) in data.comparisons.enumerate() [
-  = Camera “#shown(each.label)”
-  #facts(each.camera)
-  #if each.references != () [
-    == Reference photos
-    #listing(
-      (9mm, 1fr, 16mm),
-      ([No.], [File name and SHA-256], [Use]),
-      each.references.enumerate(start: 1).map(((index, row)) => (
-        str(index),
-        {
-          [#shown(row.name) \ #text(fill: muted, code(row.sha256))]
-          if row.note != "" [\ #text(size: 7.8pt, fill: amber, shown(row.note))]
-        },
-        row.use,
-      )),
-    )
+  #block(breakable: false, above: 5.5mm)[
+    = Camera “#shown(each.label)”
+    #facts(each.camera)
   ]
 
   #pagebreak(weak: true)
   = Evidence for the comparison with “#shown(each.label)”
   #facts(each.findings)
   #plot("score-" + str(number) + ".svg")[The score as annuli are added from the centre outwards.
-    Sensor noise is present across the frame, so a true match usually builds up over many annuli.]
+    #if each.matched [Sensor noise is present across the frame, so a true match usually builds up
+      over many annuli.] else [A search keeps the best of many trials, so the curve can climb by
+      chance alone. The threshold allows for that.]]
   #plot("profile-" + str(number) + ".svg", if each.meaningful [
     The lens correction that was recovered: the distortion parameter α of each annulus, and how far
     its pixels were moved (negative is inwards). Filled points have signal of their own, and open
-    points follow from their neighbours.
+    points follow from their neighbours. If the correction also rescaled the photo, α grows large
+    near the centre, though pixels there hardly move.
   ] else [
-    The distortion parameter α and the displacement that scored best. Without a match they describe
-    chance, and say nothing about the lens or its correction.
+    The distortion parameter α and the displacement that scored best. Without a match they cannot
+    be told from chance, and say nothing about the lens or its correction.
   ])
   #plot("map-" + str(number) + ".svg")[Where the correlation lies. Left: a z-score for each tile of
-    the exhibit, shown by area; chance gives values between about −3 and 3. The cross is the optical
+    the exhibit, shown by area; chance mostly gives values between −3 and 3. The cross is the optical
     centre. Right: each sector's share, with an even spread dashed.
-    #if not each.matched [Without a match, the shares are those of noise.]]
+    #if not each.matched [Without a match, none of this can be told from noise.]]
 ]
 
+#pagebreak(weak: true)
 = Method
 #data.method
 
@@ -220,7 +216,7 @@
     #block(sticky: true, small[A point at radius _r_ on the sensor lies at _r_ · (1 + α · #emph[r]²) in the
       exhibit, with radii in half-diagonals. The table gives the radius in the exhibit and the
       displacement, both in pixels.
-      #if not each.meaningful [*These values were fitted to noise and are not meaningful.*]])
+      #if not each.meaningful [*Without a match, these values are not meaningful.*]])
     #set text(size: 7.6pt)
     #set table(inset: (x: 3pt, y: 2.4pt))
     #grid(
@@ -236,15 +232,33 @@
   ]
 ]
 
+#for each in data.comparisons [
+  #if each.references != () [
+    = Reference photos of “#shown(each.label)”
+    #listing(
+      (9mm, 1fr, 16mm),
+      ([No.], [File name and SHA-256], [Use]),
+      each.references.enumerate(start: 1).map(((index, row)) => (
+        str(index),
+        {
+          [#shown(row.name) \ #text(fill: muted, code(row.sha256))]
+          if row.note != "" [\ #text(size: 7.8pt, fill: amber, shown(row.note))]
+        },
+        row.use,
+      )),
+    )
+  ]
+]
+
 = Chain of custody
 #block(sticky: true)[These entries of the audit log concern this analysis. Each hash covers its
   entry and every entry before it. The log also holds the SHA-256 of this PDF, under the report's id.]
 #listing(
-  (13mm, 42mm, 1fr, 1fr),
-  ([Entry], [Time], [Action], [By]),
+  (12mm, 43mm, 1fr),
+  ([Entry], [Time and subject], [Action and hash]),
   data.custody.map(entry => (
-    ..(entry.number, entry.at, entry.action, shown(entry.actor)).map(table.cell.with(stroke: (bottom: none), inset: (bottom: 0pt))),
-    table.cell(stroke: (top: none))[],
-    table.cell(colspan: 3, stroke: (top: none), small(code(entry.subject + "  " + entry.hash, size: 6.6pt))),
+    entry.number,
+    [#entry.at \ #small(code(entry.subject, size: 6.6pt))],
+    [#entry.action #text(fill: muted)[by] #shown(entry.actor) \ #small(code(entry.hash, size: 6.6pt))],
   )),
 )

@@ -92,7 +92,7 @@ def conclude_identification(result: IdentificationResult, warning_count: int) ->
     elif matches:
         headline = f"The exhibit matches the fingerprints of {matches} of {compared}."
         statement = (
-            f"The highest score, for “{best.camera_label}”, is {scores}. A photo has only one "
+            f"The best of these, “{best.camera_label}”, scores {scores}. A photo has only one "
             "source, so it should be attributed to none of them until this is explained."
         )
     else:
