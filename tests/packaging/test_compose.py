@@ -25,16 +25,17 @@ SECRETS = {"POSTGRES_PASSWORD": "p@ss/w:rd #1", "ANNULUS_ADMIN_KEY": "key-for-th
 SOURCE = yaml.safe_load((CHECKOUT / "docker-compose.yml").read_text())
 
 
-def compose_config(**variables):
+def compose_config(folder, **variables):
     if not shutil.which("docker-compose"):
         pytest.skip("docker-compose is not installed")
-    command = ["docker-compose", "--env-file", os.devnull, "config"]
-    environment = {"PATH": os.environ["PATH"], "HOME": str(Path.home()), **variables}
+    (folder / ".env").write_text("".join(f"{k}='{v}'\n" for k, v in variables.items()))
+    command = ["docker-compose", "--env-file", folder / ".env", "config"]
+    environment = {"PATH": os.environ["PATH"], "HOME": str(Path.home())}
     return subprocess.run(command, cwd=CHECKOUT, env=environment, capture_output=True, text=True)
 
 
-def test_it_does_not_start_without_a_password():
-    refused = compose_config()
+def test_it_does_not_start_without_a_password(tmp_path):
+    refused = compose_config(tmp_path)
     assert refused.returncode and "make .env" in refused.stderr
 
 
@@ -99,7 +100,7 @@ def set_up_as_the_image_would(postgres, environment):
 
 
 def test_the_services_come_up_healthy_match_a_photo_and_stop_cleanly(tmp_path):
-    configured = compose_config(**SECRETS, ANNULUS_LAB_NAME="Composed")
+    configured = compose_config(tmp_path, **SECRETS, ANNULUS_LAB_NAME="Composed")
     assert configured.returncode == 0, configured.stderr
     services = yaml.safe_load(configured.stdout)["services"]
     if not shutil.which("redis-server"):
