@@ -4,19 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from app.unusable import UnusableFile
+
 _LUMINANCE = np.array([0.299, 0.587, 0.114], np.float32)
 
 
-class ExchangeError(ValueError):
-    """A file that cannot be imported. ``detail`` names the cause and the remedy."""
-
-    def __init__(self, code: str, detail: str) -> None:
-        super().__init__(code, detail)
-        self.code = code
-        self.detail = detail
-
-    def __str__(self) -> str:
-        return self.detail
+class ExchangeError(UnusableFile):
+    """A file that cannot be imported as a fingerprint."""
 
 
 def invalid(detail: str) -> ExchangeError:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from app.unusable import UnusableFile
+
 
 @dataclass(frozen=True)
 class ImageLimits:
@@ -23,16 +25,8 @@ class ImageHeader:
     frames: int = 1
 
 
-class ImageError(ValueError):
-    """A file that deserves no verdict. ``detail`` names the cause and the remedy."""
-
-    def __init__(self, code: str, detail: str) -> None:
-        super().__init__(code, detail)
-        self.code = code
-        self.detail = detail
-
-    def __str__(self) -> str:
-        return self.detail
+class ImageError(UnusableFile):
+    """A file that deserves no verdict."""
 
 
 def truncated(format_name: str) -> ImageError:
