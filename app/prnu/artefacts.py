@@ -6,7 +6,8 @@ from scipy import fft, ndimage
 from app.prnu.threads import kernel, over_rows, thread_count
 
 # Covers JPEG's 8 and 16 px grids, colour filter arrays and Adobe's 128 px dither.
-_PERIOD = 128
+PERIOD = 128
+_STRENGTH_CELL = 32
 _CELL = 24
 # How far one frequency, or the mean of nine, may stand above the power around it.
 _PEAK_RATIO, _CLUSTER_RATIO = 6.0, 2.0
@@ -20,7 +21,7 @@ def suppress_artefacts(noise: np.ndarray) -> np.ndarray:
     """
     cleaned = np.array(noise, np.float32, order="C")
     _remove_line_means(cleaned)
-    if min(cleaned.shape) >= 2 * _PERIOD:
+    if min(cleaned.shape) >= 2 * PERIOD:
         _remove_tile_mean(cleaned)
     height, width = cleaned.shape
     padded = fft.next_fast_len(height), fft.next_fast_len(width, real=True)
@@ -68,22 +69,35 @@ def _remove_line_means(noise: np.ndarray) -> None:
 
 @kernel
 def _remove_tile_mean(noise: np.ndarray) -> None:
+    """Subtract the mean tile, as strongly as each part of the frame shows it."""
     height, width = noise.shape
-    for phase in range(_PERIOD):
-        sums, counts = np.zeros(_PERIOD, np.float32), np.zeros(_PERIOD, np.float32)
-        for row in range(phase, height, _PERIOD):
-            for left in range(0, width, _PERIOD):
-                piece = noise[row, left : left + _PERIOD]
-                for x in range(piece.size):
-                    sums[x] += piece[x]
-                    counts[x] += 1
-        for x in range(_PERIOD):
-            sums[x] /= counts[x]
-        for row in range(phase, height, _PERIOD):
-            for left in range(0, width, _PERIOD):
-                piece = noise[row, left : left + _PERIOD]
-                for x in range(piece.size):
-                    piece[x] -= sums[x]
+    tile, counts = np.zeros((PERIOD, PERIOD), np.float32), np.zeros((PERIOD, PERIOD), np.float32)
+    for row in range(height):
+        sums, seen = tile[row % PERIOD], counts[row % PERIOD]
+        for left in range(0, width, PERIOD):
+            piece = noise[row, left : left + PERIOD]
+            for x in range(piece.size):
+                sums[x] += piece[x]
+                seen[x] += 1
+    repeated = np.empty((PERIOD, width), np.float32)
+    for row in range(PERIOD):
+        for x in range(width):
+            repeated[row, x] = tile[row, x % PERIOD] / counts[row, x % PERIOD]
+    for top in range(0, height, _STRENGTH_CELL):
+        rows = range(top, min(height, top + _STRENGTH_CELL))
+        strength, energy = np.zeros(width, np.float32), np.zeros(width, np.float32)
+        for row in rows:
+            line, pattern = noise[row], repeated[row % PERIOD]
+            for x in range(width):
+                strength[x] += line[x] * pattern[x]
+                energy[x] += pattern[x] * pattern[x]
+        for left in range(0, width, _STRENGTH_CELL):
+            cell = slice(left, left + _STRENGTH_CELL)
+            strength[cell] = strength[cell].sum() / (energy[cell].sum() + np.float32(1e-30))
+        for row in rows:
+            line, pattern = noise[row], repeated[row % PERIOD]
+            for x in range(width):
+                line[x] -= strength[x] * pattern[x]
 
 
 @kernel

@@ -22,12 +22,12 @@ _NOTABLE_PATCH_SHARE = 0.15
 
 def artefact_cautions(scrutiny: Scrutiny, cpce: float, threshold: float) -> Iterator[Caution]:
     """Explain whatever raised ``threshold``, the calibrated one, by enough to matter."""
-    if scrutiny.symmetric_z:
+    if scrutiny.pattern_z:
         yield Caution(
             "high_control",
-            f"The photo scores {scrutiny.evidence.control_cpce:.0f} against a turned or mirrored "
-            "fingerprint. Sensor noise has no such symmetry, so part of the score may be a pattern "
-            "that other cameras share. The threshold was raised to discount it.",
+            f"The photo scores {scrutiny.evidence.control_cpce:.0f} against a turned, mirrored or "
+            "shifted fingerprint. Sensor noise has no such regularity, so part of the score may be "
+            "a pattern that other cameras share. The threshold was raised to discount it.",
         )
     z = np.sqrt(max(cpce, 1))
     decisive = z - scrutiny.patch_z <= np.sqrt(threshold) < z

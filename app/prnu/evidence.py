@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
+from app.prnu.artefacts import PERIOD
 from app.prnu.blocks import block_centres, correlate, signed_square
 from app.prnu.finding import Finding
 from app.prnu.results import Evidence
@@ -14,16 +15,16 @@ _GRID_TILES = 16
 _PATCH_BLOCKS = 5
 # A patch is hot when its z-score passes this, plus a multiple of what the average patch has.
 _HOT_Z, _HOT_MULTIPLE = 7.0, 6.0
-# Chance takes one of the three controls past this about twice in a thousand matches.
+# Chance takes one of the four controls past this about twice in a thousand matches.
 HIGH_CONTROL = 12.0
 
 
 @dataclass(frozen=True)
 class Scrutiny:
-    """The parts of the z-score that a symmetric pattern and hot patches could account for."""
+    """The parts of the z-score that a regular pattern and hot patches could account for."""
 
     evidence: Evidence
-    symmetric_z: float
+    pattern_z: float
     patch_z: float
 
 
@@ -45,19 +46,19 @@ def scrutinise(finding: Finding, annuli_with_signal: int) -> Scrutiny:
 
 
 def _control_z(finding: Finding) -> float:
-    """Return the largest score, of either sign, with the fingerprint turned or mirrored."""
+    """Return the largest score, of either sign, under fingerprints that cannot be in the photo.
+
+    Turning and mirroring expose symmetric patterns, and a shift by one period repeating ones.
+    """
     frame, mapping = finding.frame, finding.mapping
     (height, width), (x, y) = frame.reference.shape, mapping.reference_centre
-    scores = []
+    decoys = [replace(mapping, reference_centre=(x + PERIOD / frame.reference_shrink, y))]
     for across, down in ((True, True), (True, False), (False, True)):
         flips = (down, across) if mapping.orientation.swap else (across, down)
-        decoy = replace(
-            mapping,
-            orientation=mapping.orientation.flipped(*flips),
-            reference_centre=(width - 1 - x if across else x, height - 1 - y if down else y),
-        )
-        scores.append(abs(float(correlate(frame.query, frame.reference, decoy).sum())))
-    return max(scores)
+        centre = width - 1 - x if across else x, height - 1 - y if down else y
+        turn = mapping.orientation.flipped(*flips)
+        decoys.append(replace(mapping, orientation=turn, reference_centre=centre))
+    return max(abs(float(correlate(frame.query, frame.reference, each).sum())) for each in decoys)
 
 
 def _hot_patch_z(blocks: np.ndarray, patches: np.ndarray) -> float:

@@ -41,7 +41,7 @@ def match(
 
     # What an artefact could have contributed is added to the bar, on the z scale.
     scrutiny = scrutinise(finding, sum(has_signal))
-    threshold = float((np.sqrt(best.threshold) + scrutiny.symmetric_z + scrutiny.patch_z) ** 2)
+    threshold = float((np.sqrt(best.threshold) + scrutiny.pattern_z + scrutiny.patch_z) ** 2)
     matched = finding.cpce > threshold
     warnings = list(cautions.artefact_cautions(scrutiny, finding.cpce, best.threshold))
     if not matched:

@@ -15,6 +15,7 @@ from app.prnu.threads import in_parallel
 _PATCH_SIDE = 720
 _CHUNKS = 256
 _SEED_Z, _JOIN_Z = 4.5, 5.0
+_CLEAR_Z, _LOOSE_SHARE = 16.0, 0.3
 _COPY_CORRELATION = 0.85
 
 
@@ -59,7 +60,17 @@ class Agreement:
             while (z := self.against(group) * free).max() > _JOIN_Z:
                 turn, member = map(int, np.unravel_index(np.argmax(z), z.shape))
                 group[member], free[member] = turn, False
-            groups.append(dict(sorted(group.items())))
+            groups.append(self._close_knit(dict(sorted(group.items()))))
+
+    def _close_knit(self, group: dict[int, int]) -> dict[int, int]:
+        """Drop members that agree only in part, as under a slightly different correction."""
+        members, turns = np.array(list(group.items())).T
+        links = self.z[turns[:, None] ^ turns, members[:, None], members]
+        anchor = int(np.argmax(links.sum(axis=1)))
+        usual = np.quantile(np.delete(links[anchor], anchor), 0.75)
+        loose = (links[anchor] < _LOOSE_SHARE * usual) & (usual > _CLEAR_Z)
+        loose[anchor] = False
+        return {member: group[member] for member in members[~loose].tolist()}
 
 
 class Probes:

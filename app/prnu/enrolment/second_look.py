@@ -11,7 +11,7 @@ from app.prnu.geometry.zoom import find_zoom, zoom_ranges
 from app.prnu.options import MatchOptions
 from app.prnu.progress import Progress
 from app.prnu.query import Query
-from app.prnu.radial import Orientation, rigid_map
+from app.prnu.radial import Orientation, half_diagonal, rigid_map
 from app.prnu.search import best_candidate
 from app.prnu.warp import warp
 
@@ -20,6 +20,9 @@ _CONFIRMING_Z = 3.5
 _UNMISSABLE_Z, _SHORTFALL = 12.0, 0.04
 _BENT_GAIN = 1.15
 _CLEAR_ZOOM_Z = 6.2
+# A correction may enlarge the middle this much, but not the edges too.
+_LEAST_ZOOM = 1.12
+_RETAKE = "Retake it with digital zoom off."
 
 
 @dataclass(frozen=True)
@@ -35,9 +38,9 @@ class Expectation:
         variance = np.median([member.noise_variance for member in self.members])
         # More noise buries the PRNU, and less means that it was smoothed away.
         noise = record.noise_variance / variance
-        return float(
-            self.typical_z * min(1, record.brightness / brightness) * min(noise, noise**-0.75)
-        )
+        kept = min(1, float(np.median([*map(_jpeg_step, self.members)])) / _jpeg_step(record))
+        light = min(1, record.brightness / brightness)
+        return float(self.typical_z * light * kept * min(noise, noise**-0.75))
 
     def rules_out(self, record: Record, z: float) -> bool:
         expected = self.z_for(record)
@@ -46,6 +49,12 @@ class Expectation:
     def other_model(self, record: Record) -> bool:
         models = {member.hints.camera_model for member in self.members} - {None}
         return bool(models) and record.hints.camera_model not in (None, *models)
+
+
+def _jpeg_step(record: Record) -> float:
+    """Return how coarsely the photo was quantised, counting anything finer than quality 90 so."""
+    quality = min(record.hints.jpeg_quality or 90, 90)
+    return 50 / quality if quality < 50 else 2 - quality / 50
 
 
 def second_look(
@@ -66,6 +75,10 @@ def second_look(
             and not expectation.rules_out(record, bent_z)
         ):
             mapping = best.finding.mapping
+            radii = half_diagonal(residual.shape) * np.array([0.25, 0.75])
+            if (zoom := min(radii / mapping.reference_radius(radii))) > _LEAST_ZOOM:
+                _leave_out_enlarged(record, zoom)
+                return None
             record.code = "registered"
             record.reason = (
                 "Its lens correction differs from the others', so it was registered to their "
@@ -85,13 +98,16 @@ def _turned(
     return warp(residual, mapping, fingerprint.shape)
 
 
+def _leave_out_enlarged(record: Record, zoom: float) -> None:
+    record.leave_out("digital_zoom", f"It is enlarged {zoom:.2f}× from the sensor. {_RETAKE}")
+
+
 def _judge_stranger(
     record: Record, query: Query, frame: Frame, z: float, expectation: Expectation
 ) -> None:
-    retake = "Retake it with digital zoom off."
     if record.zoomed:
         zoom = record.hints.digital_zoom
-        record.leave_out("digital_zoom", f"It was taken with {zoom:.2g}× digital zoom. {retake}")
+        record.leave_out("digital_zoom", f"It was taken with {zoom:.2g}× digital zoom. {_RETAKE}")
     elif expectation.other_model(record):
         record.leave_out(
             "other_camera",
@@ -108,8 +124,7 @@ def _judge_stranger(
         found := find_zoom(query, frame, zoom_ranges(None, blind=True), patch_side=768)
     ).z > _CLEAR_ZOOM_Z:
         assert found.frame is not None
-        zoom = found.frame.query_shrink
-        record.leave_out("digital_zoom", f"It is enlarged {zoom:.2f}× from the sensor. {retake}")
+        _leave_out_enlarged(record, found.frame.query_shrink)
     else:
         record.leave_out(
             "other_camera",

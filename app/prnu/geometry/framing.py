@@ -79,7 +79,9 @@ def layouts(query: Shape, sensor: Shape, *, thorough: bool) -> list[Layout]:
         if scale < 1:
             unscaled.append(Layout("centred_crop", swap, 1.0))
     if whole:
-        return whole + ([crop for crop in unscaled if crop.swap == whole[0].swap] * thorough)
+        # A 3:4 crop of a 4:3 frame has the shape of the whole frame, resized and turned.
+        full_height = [crop for crop in cropped if crop.scale == 1]
+        return whole + full_height + (unscaled if thorough else [])
     return sorted(cropped + unscaled, key=lambda layout: abs(np.log(layout.scale)))
 
 

@@ -6,6 +6,7 @@ map that straightens them again is the correction's inverse.
 
 import numpy as np
 from scipy.optimize import minimize
+from scipy.signal import find_peaks
 
 from app.prnu.finding import Finding
 from app.prnu.geometry.framing import Frame
@@ -16,7 +17,8 @@ from app.prnu.warp import warp
 FAMILY = "linear_pattern"
 # Near zero, the grid of the query's own compression outshines the sensor's pattern.
 _LEAST_ALPHA, _ALPHA_STEP = 0.012, 0.004
-_SIGNIFICANT_Z = 5.0
+_SIGNIFICANT_Z = 8.0
+_ASIDE_PX = 25
 _REFINING_TRIES = 50
 
 
@@ -48,10 +50,17 @@ def estimate_correction(residual: np.ndarray, unit: float, max_alpha: float) -> 
         grid = sign * np.arange(_LEAST_ALPHA, max(max_alpha, 0.1), _ALPHA_STEP)
         energies = np.array([energy(np.array([alpha, 0])) for alpha in grid])
         excess = energies - np.polynomial.Polynomial.fit(grid, energies, 2)(grid)
-        at, spread = int(np.argmax(excess)), np.median(np.abs(excess - np.median(excess))) / 0.6745
-        peaks.append((excess[at] / (spread + 1e-30), grid[at], energies[at] - excess[at], spread))
-    _, alpha, floor, spread = max(peaks)
+        # The first point stands on the flank of the query's own pattern, and is no peak.
+        summits = find_peaks(energies)[0]
+        peaks += zip(excess[summits].tolist(), grid[summits].tolist(), strict=True)
+    if not peaks:
+        return None
+    alpha = max(peaks)[1]
     simplex = np.array([(alpha, 0), (alpha + _ALPHA_STEP / 2, 0), (alpha - 0.005, 0.01)])
     options = {"initial_simplex": simplex, "maxfev": _REFINING_TRIES, "xatol": 1e-4}
     best = minimize(lambda x: -energy(x), simplex[0], method="Nelder-Mead", options=options)
-    return correction(best.x) if -best.fun - floor > _SIGNIFICANT_Z * spread else None
+    aside = np.array([_ASIDE_PX / unit, 0])
+    around = (energy(best.x + aside) + energy(best.x - aside)) / 2
+    # Without a pattern, the energy is a chi-square with one term for each row and column.
+    chance = np.sqrt(2 / sum(residual.shape))
+    return correction(best.x) if -best.fun > around * (1 + _SIGNIFICANT_Z * chance) else None

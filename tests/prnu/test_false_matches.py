@@ -1,0 +1,92 @@
+"""Two simulated sensors that share an artefact must not match."""
+
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw
+
+from app.prnu.blocks import rigid_z
+from app.prnu.enrolment import enrol
+from app.prnu.radial import Orientation
+from app.prnu.residual import extract_residual
+from tests.prnu.scenes import SHAPE, codes, examine, flats, jpeg, noise, photo, references
+
+METHODS = ["auto", "adaptive", "single_alpha", "plain"]
+
+
+def adding(pattern):
+    return lambda pixels: (pixels + pattern[..., None]).clip(0, 255).round().astype(np.uint8)
+
+
+def dither(strength):
+    return adding(strength * np.tile(noise((128, 128), 5), (5, 7))[:600, :800])
+
+
+def symmetric(strength, flip):
+    pattern = noise(SHAPE, 6)
+    return adding(strength * (pattern + np.flip(pattern, flip)))
+
+
+def block_grid(pixels):
+    seams = np.zeros(SHAPE, np.float32)
+    seams[::8], seams[:, ::8] = 4, -4
+    return jpeg(adding(seams * (1 + 0.5 * np.tile(noise((8, 8)), (75, 100))))(pixels), 70)
+
+
+def date_stamp(pixels):
+    image = Image.fromarray(pixels)
+    ImageDraw.Draw(image).text((590, 550), "2026/04/17 10:42", (245, 150, 40), font_size=22)
+    return np.asarray(image)
+
+
+def watermark(strength):
+    pattern = np.zeros(SHAPE, np.float32)
+    pattern[480:540, 560:740] = strength * noise((60, 180), 7)
+    return adding(pattern)
+
+
+ARTEFACTS = {
+    "faint dither": dither(0.5),
+    "strong dither": dither(3),
+    "JPEG grid": block_grid,
+    "date stamp": date_stamp,
+    "faint watermark": watermark(1),
+    "strong watermark": watermark(4),
+    "faint half-turn symmetry": symmetric(0.1, (0, 1)),
+    "strong half-turn symmetry": symmetric(0.6, (0, 1)),
+    "mirror symmetry": symmetric(0.3, 1),
+}
+
+
+def marked_fingerprint(mark):
+    return enrol(references([mark(flat) for flat in flats()])).fingerprint
+
+
+@pytest.mark.parametrize("name", ARTEFACTS)
+def test_a_shared_artefact_never_gives_a_silent_match(name):
+    mark = ARTEFACTS[name]
+    enrolled = marked_fingerprint(mark)
+    for seed in (2, 3):
+        for method in METHODS:
+            result = examine(mark(photo(seed)), enrolled, method=method)
+            warned = codes(result) & {"high_control", "concentrated_evidence"}
+            assert result.verdict == "no_match" or warned, (method, result.cpce)
+    assert examine(mark(photo(seed=1)), enrolled).verdict == "match"
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [
+        ("strong dither", None),
+        ("JPEG grid", None),
+        ("strong watermark", "concentrated_evidence"),
+        ("strong half-turn symmetry", "high_control"),
+        ("mirror symmetry", "high_control"),
+    ],
+)
+def test_an_artefact_that_fools_a_bare_correlation_is_removed_or_discounted(name, code):
+    mark = ARTEFACTS[name]
+    bare = sum(extract_residual(mark(flat)).values for flat in flats())
+    assert rigid_z(extract_residual(mark(photo(2))).values, bare, Orientation()) ** 2 > 100
+    result = examine(mark(photo(2)), marked_fingerprint(mark))
+    assert result.verdict == "no_match"
+    assert code is None or code in codes(result)

@@ -1,0 +1,109 @@
+"""Each compiled correlation against a slow, obvious one."""
+
+import numpy as np
+import pytest
+from scipy.ndimage import gaussian_filter
+
+from app.prnu.annuli import distort, undistort
+from app.prnu.fold import fold, lane_signs
+from app.prnu.geometry.framing import Frame
+from app.prnu.methods.plain import signed_pce
+from app.prnu.pixel_scorer import PixelScorer
+from app.prnu.radial import Orientation, RadialMap, frame_centre, half_diagonal, orientations
+from app.prnu.table.ring_table import ring_tables
+from app.prnu.warp import block_correlations, warp
+from tests.prnu.scenes import noise, slow_warp
+
+EVERY_ORIENTATION = [o for swap in (False, True) for o in orientations(swap=swap, mirrors=True)]
+RADII = np.arange(400.0)
+
+
+def bend(radius):
+    return radius * (0.96 - 0.05 * (radius / 250) ** 2)
+
+
+def bent_pair(shape, orientation):
+    reference = gaussian_filter(noise(shape), 0.8)
+    laid = orientation.lay(reference)
+    query = slow_warp(laid, laid.shape, bend)[0].astype(np.float32, order="C")
+    centres = frame_centre(query.shape), frame_centre(shape)
+    return query, reference, RadialMap(*centres, orientation, bend(RADII) - RADII)
+
+
+@pytest.mark.parametrize("orientation", EVERY_ORIENTATION)
+def test_an_orientation_names_its_turn_and_mirroring(orientation):
+    image = noise((5, 7))
+    expected = np.rot90(
+        image[:, ::-1] if orientation.mirrored else image, orientation.turn_degrees // 90
+    )
+    np.testing.assert_array_equal(orientation.lay(image), expected)
+    np.testing.assert_array_equal(orientation.inverse.lay(expected), image)
+
+
+@pytest.mark.parametrize("orientation", EVERY_ORIENTATION)
+def test_warp_and_its_inverse(orientation):
+    query, reference, mapping = bent_pair((150, 201), orientation)
+    warped = warp(reference, mapping, query.shape)
+    np.testing.assert_allclose(warped, query, atol=0.02)
+    sums = block_correlations(query, reference, mapping, block=16)
+    assert sums[2, 3] == pytest.approx((query * warped)[32:48, 48:64].sum(), rel=1e-4)
+    assert sums.sum() == pytest.approx((query * warped).sum(), rel=1e-4)
+    back = warp(query, mapping.inverse, reference.shape)
+    np.testing.assert_allclose(back[20:-20, 25:-25], reference[20:-20, 25:-25], atol=0.25)
+
+
+@pytest.mark.parametrize("shape", [(300, 400), (301, 399)])
+@pytest.mark.parametrize("orientation", EVERY_ORIENTATION)
+def test_the_ring_table_holds_the_correlation_of_any_radial_map(shape, orientation):
+    query, reference, mapping = bent_pair(shape, orientation)
+    turns = orientations(swap=orientation.swap, mirrors=True)
+    folds = (
+        fold(query, mapping.query_centre),
+        fold(reference, frame_centre(shape), swap=orientation.swap),
+    )
+    for turn, table in zip(turns, ring_tables(*folds, turns), strict=True):
+        share = table.along(mapping.displacement[: table.radii]).sum() / np.square(query).sum()
+        assert share == pytest.approx(float(turn == orientation), abs=0.03)
+
+
+@pytest.mark.parametrize("model", ["cubic", "linear"])
+@pytest.mark.parametrize("direction", ["inv", "dir"])
+@pytest.mark.parametrize("orientation", [Orientation(), Orientation(True, False)])
+def test_annulus_sums_on_pixels(model, direction, orientation):
+    shape, alpha = (200, 300), np.array([-0.07])
+    query, reference = noise(shape, 1), noise(shape, 2)
+    frame = Frame("full_frame", query, reference, [orientation], frame_centre(shape))
+    laid = orientation.lay(reference)
+    fixed, moving, law = (laid, query, distort) if direction == "inv" else (query, laid, undistort)
+    moved, radius = slow_warp(
+        moving, shape, lambda r: law(r.ravel(), alpha, model, half_diagonal(shape)).reshape(shape)
+    )
+    ring = (radius >= 40) & (radius < 90)
+    (sums,) = PixelScorer(frame, model).sums(direction, 40, 90, alpha)
+    assert sums[:4] @ lane_signs(orientation) == pytest.approx((fixed * moved)[ring].sum(), abs=4)
+    assert sums[4] == pytest.approx(np.square(moved[ring]).sum(), rel=1e-3)
+    assert sums[5] == ring.sum()
+
+
+@pytest.mark.parametrize("model", ["cubic", "linear"])
+def test_undistort_inverts_the_papers_map(model):
+    radius, alphas = np.linspace(1, 1000, 50), np.array([-0.22, -1e-4, 0, 0.05, 0.5])
+    for alpha in alphas[:, None]:
+        there = distort(radius, alpha, model, 1000)[0]
+        assert there[-1] == pytest.approx(1000 * (1 + alpha[0]))
+        np.testing.assert_allclose(undistort(there, alpha, model, 1000)[0], radius, atol=1e-6)
+
+
+def test_pce_is_signed_and_leaves_out_the_peaks_neighbourhood():
+    reference = noise((24, 30), 1)
+    query = 0.3 * reference + noise((24, 30), 2)
+    centred = query - query.mean()
+    others = [
+        (np.roll(centred, (y, x), (0, 1)) * reference).sum() ** 2
+        for y in range(-12, 12)
+        for x in range(-15, 15)
+        if max(abs(y), abs(x)) > 5
+    ]
+    expected = (centred * reference).sum() ** 2 / np.mean(others)
+    assert signed_pce(query, reference) == pytest.approx(expected, rel=1e-3)
+    assert signed_pce(-query, reference) == pytest.approx(-expected, rel=1e-3)

@@ -1,0 +1,24 @@
+import pytest
+
+from app.prnu.matcher import ENGINE_VERSION
+from app.prnu.thresholds import LOWEST_THRESHOLD, calibration, describe_rate, threshold
+from app.validation.methods import METHODS
+
+
+def test_the_shipped_calibration_is_this_engines_and_covers_every_search():
+    shipped = calibration()
+    assert shipped["version"].startswith(f"{ENGINE_VERSION}+")
+    assert set(shipped["families"]) == {*METHODS, "auto_refined", "rigid"}
+    assert shipped["families"]["auto"]["model"]["trials"] >= 3000
+
+
+@pytest.mark.parametrize("family", ["auto", "adaptive/two_way/cubic"])
+def test_a_threshold_rises_with_size_and_with_strictness(family):
+    assert threshold(family, 1e-6, 2) < threshold(family, 1e-6, 24) < threshold(family, 1e-9, 24)
+    assert threshold(family, 1e-2, 0.1) == LOWEST_THRESHOLD
+
+
+def test_the_statement_says_that_the_rate_is_extrapolated():
+    rate = describe_rate("auto", 1e-6, cameras=12)
+    assert rate.basis == "extrapolated"
+    assert "1,000,000" in rate.statement and "12 cameras" in rate.statement

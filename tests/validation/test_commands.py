@@ -1,0 +1,75 @@
+import json
+import shutil
+
+import pytest
+from PIL import Image
+from typer.testing import CliRunner
+
+from app.cli.main import app
+from app.prnu.thresholds import NullModel, calibration
+from tests.prnu.scenes import flats, photo
+
+SHAPE = (300, 400)
+
+
+@pytest.fixture
+def lab(tmp_path):
+    for seed, name in ((1, "first"), (2, "zweite [b]Kamera")):
+        for kind, pictures in (
+            ("reference", flats(seed, SHAPE, 3)),
+            ("query", [photo(seed, SHAPE)]),
+        ):
+            folder = tmp_path / "lab" / name / kind
+            folder.mkdir(parents=True)
+            for index, pixels in enumerate(pictures):
+                Image.fromarray(pixels).save(folder / f"{index}.png")
+    return tmp_path / "lab"
+
+
+def run(*arguments):
+    return CliRunner().invoke(app, [str(argument) for argument in arguments])
+
+
+def test_validate_counts_true_and_false_pairs_and_says_what_it_left_out(lab, tmp_path):
+    (lab / "first/query/notes.txt").write_text("not a photo")
+    shutil.copy(lab / "first/reference/0.png", lab / "first/query/again.png")
+    out = tmp_path / "out"
+    result = run("validate", lab, "--output", out, "--method", "auto", "--method", "plain")
+    assert result.exit_code == 0, result.output
+    assert "| auto | 2 of 2 | 8 of 8 | 0 of 10 |" in (out / "table.md").read_text("utf-8")
+    record = json.loads((out / "results.json").read_text("utf-8"))
+    assert [each["path"] for each in record["skipped"]] == [
+        "first/query/again.png",
+        "first/query/notes.txt",
+    ]
+    errors = [t["profile_error_px"] for t in record["trials"] if t["method"] == "auto"]
+    assert max(filter(None, errors)) < 0.2
+    assert all(Image.open(out / name).width > 600 for name in ("roc.png", "scores.png"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [(["--method", "magic"], "no method called 'magic'"), (["--correction", "x"], "no correction")],
+)
+def test_validate_names_a_bad_choice(lab, arguments, cause):
+    result = run("validate", lab, *arguments)
+    assert result.exit_code == 2 and cause in result.output
+
+
+def test_one_camera_is_not_enough(lab):
+    shutil.rmtree(lab / "first")
+    result = run("validate", lab)
+    assert result.exit_code == 2 and "at least two" in result.output
+
+
+def test_calibrate_writes_a_file_like_the_shipped_one(lab, tmp_path):
+    counts = ["--trials", 24, "--turned-trials", 8, "--other-trials", 20]
+    result = run("calibrate", lab, "--output", tmp_path / "new.json", *counts)
+    assert result.exit_code == 0, result.output
+    families = json.loads((tmp_path / "new.json").read_text())["families"]
+    assert families.keys() == calibration()["families"].keys()
+    assert {name: each["trials"] for name, each in families["auto"]["counted"].items()} == {
+        "stranger": 24,
+        "turned": 8,
+    }
+    assert 25 < NullModel(**families["auto"]["model"]).score_at(1e-6, 0.12) < 150
