@@ -10,10 +10,6 @@ import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-import redis
-from redis.backoff import NoBackoff
-from redis.retry import Retry
-
 from app.records import Json
 
 log = logging.getLogger(__name__)
@@ -26,6 +22,11 @@ class ForgivingRedis:
     """A connection that gives up quickly, and rests after a failure so callers do not pile up."""
 
     def __init__(self, url: str) -> None:
+        import redis  # Slow to load, and embedded mode never needs it.
+        from redis.backoff import NoBackoff
+        from redis.retry import Retry
+
+        self._errors = (redis.RedisError, OSError)
         self._client = redis.Redis.from_url(
             url, socket_timeout=1, socket_connect_timeout=1, retry=Retry(NoBackoff(), 0)
         )
@@ -36,7 +37,7 @@ class ForgivingRedis:
             return None
         try:
             answer = action(self._client)
-        except (redis.RedisError, OSError) as error:
+        except self._errors as error:
             if self._failed_at is None:
                 log.warning("Redis is unavailable", extra={"cause": str(error)})
             self._failed_at = time.monotonic()

@@ -50,6 +50,8 @@ class Service:
 
     def environment(self, **changes):
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("ANNULUS_")}
+        # Tests start many processes, and each would otherwise compile every library afresh.
+        inherited.pop("PYTHONDONTWRITEBYTECODE", None)
         settings = (self.settings | changes).items()
         ours = {f"ANNULUS_{name.upper()}": str(value) for name, value in settings}
         return inherited | ours | {"PYTHONPATH": str(pictures.CHECKOUT)}

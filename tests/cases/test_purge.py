@@ -1,0 +1,58 @@
+import hashlib
+import uuid
+
+from tests.support import pictures
+from tests.support.faults import workers_frozen
+from tests.support.service import problem
+
+
+def purge(service, case):
+    return service.http.post("/v1/cases/purge", json={"case_ref": case, "reason": "Court order"})
+
+
+def sha256(data):
+    return hashlib.sha256(data).hexdigest()
+
+
+def test_a_purge_erases_the_images_and_keeps_the_record(service):
+    case, image = f"purged/{uuid.uuid4()}", pictures.unique(pictures.query(16))
+    camera, references = service.new_camera(), pictures.references(16)
+    enrolled = service.result(service.enrol(camera, references, case_ref=case))
+    job = service.wait(service.submit(camera, image, case_ref=case))
+    search = service.wait(service.identify(image, camera_ids=[camera], case_ref=case))
+
+    erased = purge(service, case).json()["erased"]
+    assert set(erased) == {sha256(image), *(sha256(data) for _, data in references)}
+    assert not any(service.stored_file(each).exists() for each in erased)
+
+    assert not (service.data_dir / "scratch" / search["id"]).exists()
+    after = service.job(job["id"])
+    assert after["result"] == job["result"] and after["files"][0]["purged_at"]
+    assert problem(service.http.get(f"/v1/jobs/{job['id']}/thumbnail")) == (410, "images_purged")
+    extension = service.enrol(camera, references, extends=enrolled["fingerprint_id"])
+    assert problem(extension) == (410, "images_purged")
+    entry = service.audit(case_ref=case)[-1]
+    assert (entry["action"], entry["details"]["sha256"]) == ("case.purged", erased)
+    assert service.verify().faults == []
+    # The fingerprint still works, and still knows its references.
+    assert service.result(service.submit(camera, image))["verdict"] == "match"
+    assert problem(service.submit(camera, references[0][1])) == (422, "query_is_reference")
+
+
+def test_a_file_goes_only_when_its_last_case_is_purged(service):
+    image, cases = pictures.unique(pictures.query(1)), [uuid.uuid4().hex for _ in range(2)]
+    jobs = [service.wait(service.submit(service.camera(1), image, case_ref=c)) for c in cases]
+
+    assert purge(service, cases[0]).json()["kept_for_other_jobs"] == [sha256(image)]
+    photos = [service.http.get(f"/v1/jobs/{job['id']}/photo").status_code for job in jobs]
+    assert photos == [410, 200]
+    assert purge(service, cases[1]).json()["erased"] == [sha256(image)]
+
+
+def test_an_unknown_or_busy_case_is_not_purged(embedded):
+    case, camera = uuid.uuid4().hex, embedded.camera(1)
+    assert problem(purge(embedded, case)) == (404, "case_not_found")
+    with workers_frozen(embedded):
+        accepted = embedded.submit(camera, pictures.query(1), case_ref=case)
+        assert problem(purge(embedded, case)) == (409, "case_in_use")
+    embedded.result(accepted)
