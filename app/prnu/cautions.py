@@ -34,8 +34,9 @@ def artefact_cautions(scrutiny: Scrutiny, cpce: float, threshold: float) -> Iter
     if decisive or (scrutiny.patch_z > _NOTABLE_PATCH_SHARE * z and cpce > threshold / 2):
         yield Caution(
             "concentrated_evidence",
-            f"{min(scrutiny.patch_z / z, 1):.0%} of the correlation lies in a small part of the "
-            "photo, as with a date stamp or watermark. The threshold was raised to discount it.",
+            f"{scrutiny.evidence.largest_patch_share:.0%} of the correlation lies in a small part "
+            "of the photo, as with a date stamp or watermark. The threshold was raised to "
+            "discount it.",
         )
 
 

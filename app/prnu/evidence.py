@@ -8,6 +8,7 @@ from scipy import ndimage
 from app.prnu.artefacts import PERIOD
 from app.prnu.blocks import block_centres, correlate, signed_square
 from app.prnu.finding import Finding
+from app.prnu.radial import Orientation, Point
 from app.prnu.results import Evidence
 
 _SECTORS = 8
@@ -42,23 +43,31 @@ def scrutinise(finding: Finding, annuli_with_signal: int) -> Scrutiny:
         largest_patch_share=float(np.clip(max(patch_z, patches.max()) / total, 0, 1)),
         grid=_tile_scores(blocks).round(2).tolist(),
     )
-    return Scrutiny(evidence, control if control**2 > HIGH_CONTROL else 0.0, patch_z)
+    # A method's own statistic may stand higher than the blocks', and an artefact's part with it.
+    scale = max(1.0, float(np.sqrt(max(finding.cpce, 0))) / total)
+    pattern_z = control if control**2 > HIGH_CONTROL else 0.0
+    return Scrutiny(evidence, scale * pattern_z, scale * patch_z)
 
 
 def _control_z(finding: Finding) -> float:
-    """Return the largest score, of either sign, under fingerprints that cannot be in the photo.
+    """Return the largest score under fingerprints that cannot be in the photo.
 
     Turning and mirroring expose symmetric patterns, and a shift by one period repeating ones.
     """
     frame, mapping = finding.frame, finding.mapping
     (height, width), (x, y) = frame.reference.shape, mapping.reference_centre
-    decoys = [replace(mapping, reference_centre=(x + PERIOD / frame.reference_shrink, y))]
+
+    def z_under(orientation: Orientation, centre: Point) -> float:
+        decoy = replace(mapping, orientation=orientation, reference_centre=centre)
+        return float(correlate(frame.query, frame.reference, decoy).sum())
+
+    # Its sign is kept: removing the mean tile leaves a true match a negative echo here.
+    scores = [z_under(mapping.orientation, (x + PERIOD / frame.reference_shrink, y))]
     for across, down in ((True, True), (True, False), (False, True)):
         flips = (down, across) if mapping.orientation.swap else (across, down)
         centre = width - 1 - x if across else x, height - 1 - y if down else y
-        turn = mapping.orientation.flipped(*flips)
-        decoys.append(replace(mapping, orientation=turn, reference_centre=centre))
-    return max(abs(float(correlate(frame.query, frame.reference, each).sum())) for each in decoys)
+        scores.append(abs(z_under(mapping.orientation.flipped(*flips), centre)))
+    return max(scores)
 
 
 def _hot_patch_z(blocks: np.ndarray, patches: np.ndarray) -> float:

@@ -45,7 +45,7 @@ def estimate_correction(residual: np.ndarray, unit: float, max_alpha: float) -> 
         lines = np.concatenate([straight.sum(axis=0), straight.sum(axis=1)]).astype(float)
         return float(lines @ lines / (float(np.vdot(straight, straight)) + 1e-30))
 
-    peaks = []
+    peaks: list[tuple[float, float]] = []
     for sign in (1, -1):
         grid = sign * np.arange(_LEAST_ALPHA, max(max_alpha, 0.1), _ALPHA_STEP)
         energies = np.array([energy(np.array([alpha, 0])) for alpha in grid])

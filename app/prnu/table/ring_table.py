@@ -4,8 +4,10 @@ With both signals in polar form on the same angles, C[r, ρ] = Σ_θ W(r, θ) ·
 correlation under any map ρ = f(r) is then Σ_r C[r, f(r)].
 """
 
+import operator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -62,48 +64,66 @@ class RingTable:
 
 def ring_tables(query: Fold, reference: Fold, orientations: list[Orientation]) -> list[RingTable]:
     """Return a table for each orientation. The folds must already agree on any swap of axes."""
-    radii = int(np.hypot(*query.extent))
-    band_ends = np.minimum((np.arange(radii) // BAND_RADII + 1) * BAND_RADII, radii)
-    reach = np.ceil(band_ends * MAX_STRETCH * STEPS_PER_PX).astype(np.int64) + 4
+    bands = _bands(query, reference)
+    reach = np.concatenate([np.full(len(band.radii), band.reach) for band in bands])
     zero = np.cumsum(2 * reach + 1) - reach - 1
     tables = [
         RingTable(np.empty(zero[-1] + reach[-1] + 1, np.float32), zero, reach) for _ in orientations
     ]
 
-    def fill(start: int) -> None:
-        stop = min(start + BAND_RADII, radii)
-        products = _band_products(query, reference, start, stop, int(reach[start]))
+    def fill(band: _Band) -> None:
+        products, start = _band_products(query, reference, band), int(band.radii[0])
         for table, orientation in zip(tables, orientations, strict=True):
-            _gather_band(products, lane_signs(orientation), table.rows(start, stop))
+            _gather_band(products, lane_signs(orientation), table.rows(start, start + BAND_RADII))
 
-    # Widest bands first, so that the threads finish together.
-    starts = range(0, radii, BAND_RADII)
-    in_parallel(fill, sorted(starts, key=lambda r: -r * r * np.ptp(_visible_angles(query, r))))
+    # The largest first, so that the threads finish together.
+    in_parallel(fill, sorted(bands, key=lambda band: -band.multiply_adds))
     return tables
 
 
-def _visible_angles(query: Fold, radius: int) -> tuple[float, float]:
-    """Return the part of a quadrant in which the circle of ``radius`` is inside the frame."""
-    x, y = (min(1.0, side / max(radius, 1)) for side in query.extent)
-    return float(np.arccos(x)), float(np.arcsin(y))
+def multiply_adds(query: Fold, reference: Fold) -> int:
+    """Return the size of the matrix products behind ``ring_tables``."""
+    return sum(band.multiply_adds for band in _bands(query, reference))
 
 
-def _band_products(query: Fold, reference: Fold, start: int, stop: int, reach: int) -> np.ndarray:
-    """Return, lane by lane, query radii ``start`` to ``stop`` against the reference radii near."""
-    first, last = _visible_angles(query, start)
-    count = max(4, round((last - first) * (start + stop) / 2 * _ANGLES_PER_PX))
-    angles = first + (np.arange(count) + 0.5) * (last - first) / count
-    radii = np.arange(start, stop, dtype=np.float32)
-    steps = np.arange(-reach, (stop - start - 1) * STEPS_PER_PX + reach + 1, dtype=np.float32)
-    near = start + steps / STEPS_PER_PX
-    near = near[: max(1, np.searchsorted(near, np.hypot(*reference.extent)))]
-    arc_lengths = radii[:, None] * np.float32((last - first) / count)
-    total = None
-    for some in np.array_split(angles, -(-count // _ANGLES_AT_ONCE)):
-        product = (_polar(query, radii, some) * arc_lengths) @ _polar(reference, near, some).mT
-        total = product if total is None else np.add(total, product, out=total)
-    assert total is not None
-    return total
+class _Band(NamedTuple):
+    """Query radii, the reference radii near them, and the angles that lie inside the frame."""
+
+    radii: np.ndarray
+    near: np.ndarray
+    angles: np.ndarray
+    reach: int
+
+    @property
+    def multiply_adds(self) -> int:
+        return 4 * len(self.radii) * len(self.near) * len(self.angles)
+
+
+def _bands(query: Fold, reference: Fold) -> list[_Band]:
+    bands, corner = [], int(np.hypot(*query.extent))
+    for start in range(0, corner, BAND_RADII):
+        stop = min(start + BAND_RADII, corner)
+        reach_px = int(np.ceil(stop * MAX_STRETCH)) + 2
+        near = np.arange(start - reach_px - 2, stop + reach_px + 3, dtype=np.float32)
+        near = near[: max(1, int(np.searchsorted(near, np.hypot(*reference.extent))))]
+        x, y = (min(1.0, side / max(start, 1)) for side in query.extent)
+        first, span = np.arccos(x), np.arcsin(y) - np.arccos(x)
+        count = max(4, round(span * (start + stop) / 2 * _ANGLES_PER_PX))
+        angles = first + (np.arange(count) + 0.5) * span / count
+        bands.append(
+            _Band(np.arange(start, stop, dtype=np.float32), near, angles, STEPS_PER_PX * reach_px)
+        )
+    return bands
+
+
+def _band_products(query: Fold, reference: Fold, band: _Band) -> np.ndarray:
+    """Return, lane by lane, the band's query radii against its reference radii."""
+    arc_lengths = band.radii[:, None] * np.float32(band.angles[1] - band.angles[0])
+    products = (
+        (_polar(query, band.radii, some) * arc_lengths) @ _polar(reference, band.near, some).mT
+        for some in np.array_split(band.angles, -(-len(band.angles) // _ANGLES_AT_ONCE))
+    )
+    return reduce(operator.iadd, products)
 
 
 def _polar(source: Fold, radii: np.ndarray, angles: np.ndarray) -> np.ndarray:
@@ -143,14 +163,26 @@ def _sample(
 
 @kernel
 def _gather_band(products: np.ndarray, signs: np.ndarray, rows: np.ndarray) -> None:
-    """Add up the lanes, and shear reference radii into displacements."""
+    """Add up the lanes, shear reference radii into displacements, and fill in the half pixels.
+
+    Interpolating here, and not before the product, halves the work.
+    """
     sa, sb, sc, sd = signs
+    whole = np.empty(rows.shape[1] // 2 + 6, np.float32)
     for row in range(len(rows)):
-        lanes, out = products[:, row, STEPS_PER_PX * row :], rows[row]
-        filled = min(lanes.shape[1], out.size)
+        lanes, out = products[:, row, row:], rows[row]
+        filled = min(lanes.shape[1], whole.size)
         for x in range(filled):
-            out[x] = sa * lanes[0, x] + sb * lanes[1, x] + sc * lanes[2, x] + sd * lanes[3, x]
-        out[filled:] = 0
+            whole[x] = sa * lanes[0, x] + sb * lanes[1, x] + sc * lanes[2, x] + sd * lanes[3, x]
+        whole[filled:] = 0
+        for x in range(out.size // 2):
+            out[2 * x] = whole[x + 2]
+            out[2 * x + 1] = (
+                np.float32(20 / 32) * (whole[x + 2] + whole[x + 3])
+                - np.float32(5 / 32) * (whole[x + 1] + whole[x + 4])
+                + np.float32(1 / 32) * (whole[x] + whole[x + 5])
+            )
+        out[-1] = whole[out.size // 2 + 2]
 
 
 @kernel

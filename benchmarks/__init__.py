@@ -1,0 +1,1 @@
+"""Measurements for docs/. Run them from the checkout, on an idle machine."""
