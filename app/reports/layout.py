@@ -150,7 +150,7 @@ def _findings(result: MatchResult) -> list[Row]:
     evidence = result.evidence
     score, threshold = score_pair(result.cpce, result.threshold)
     control = (
-        f"{evidence.control_cpce:z,.1f} with the fingerprint wrongly turned or mirrored. "
+        f"{evidence.control_cpce:z,.1f} with the fingerprint wrongly turned, mirrored or shifted. "
         "Sensor noise scores little this way, and a high control raises the threshold."
     )
     rows: list[Row] = [
