@@ -52,7 +52,7 @@ class Settings(BaseSettings):
     # Workers
     workers: int = Field(default=1, ge=0)
     worker_threads: int | None = Field(default=None, ge=1)
-    fingerprint_cache_mb: int = Field(default=192, ge=0)
+    fingerprint_cache_mb: int = Field(default=128, ge=0)
     lease_s: float = Field(default=20, ge=1)
     max_attempts: int = Field(default=3, ge=1)
     job_time_limit_s: float = Field(default=1800, gt=0)

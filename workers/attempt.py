@@ -20,6 +20,7 @@ from app.records import Json
 from app.runtime import Runtime
 
 log = logging.getLogger(__name__)
+_BATCH_S = 0.19  # Every second pulse: a write to the database takes time from the search.
 Answer = TypeVar("Answer")
 Change = Callable[[Session, JobRow], None]
 
@@ -65,8 +66,9 @@ class Attempt:
         if live:
             live.publish(self.job.id, self.job.attempts, self._events[:], progress)
         # Renewing also shows a cancellation, so it is done at least once a second.
-        due = time.monotonic() - self._renewed_at >= min(self.runtime.settings.heartbeat_s, 1)
-        if due or (not live and progress is not self._stored_progress):
+        has_news = not live and progress is not self._stored_progress
+        interval_s = _BATCH_S if has_news else min(self.runtime.settings.heartbeat_s, 1)
+        if time.monotonic() - self._renewed_at >= interval_s:
             try:
                 self._write(self._renew, with_events=not live)
             except (ClaimLost, *UNAVAILABLE):

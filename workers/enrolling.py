@@ -26,7 +26,7 @@ from app.prnu.results import Caution, ReferenceOutcome
 from app.problems import Problem
 from app.records import new_id, utc_now
 from workers.attempt import Attempt
-from workers.memory import WorkerMemory
+from workers.memory import WorkerMemory, return_freed_memory
 from workers.reading import frame_warnings, read_photo
 
 _IMPORTED = Caution(
@@ -36,6 +36,7 @@ _IMPORTED = Caution(
 
 
 def run_enrolment(attempt: Attempt, memory: WorkerMemory) -> None:
+    memory.clear()
     attempt.begin("references")
     files = attempt.job.files
     references = [_reference(attempt, file) for file in files if file.format]
@@ -60,6 +61,7 @@ def run_enrolment(attempt: Attempt, memory: WorkerMemory) -> None:
 
 
 def run_import(attempt: Attempt, memory: WorkerMemory) -> None:
+    memory.clear()
     attempt.begin("reading")
     file, settings = attempt.job.files[0], attempt.runtime.settings
     path = attempt.runtime.files.verified(file.sha256, file.filename)
@@ -69,7 +71,8 @@ def run_import(attempt: Attempt, memory: WorkerMemory) -> None:
     except ExchangeError as error:
         raise Problem.with_file(file.filename, error.code, error.detail) from error
     except NoUsableSignal as error:
-        raise Problem.with_file(file.filename, "no_usable_signal", str(error)) from error
+        detail = f"This is no fingerprint, because {error}. Check that the right matrix was saved."
+        raise Problem.with_file(file.filename, "no_usable_signal", detail) from error
     _store(attempt, memory, fingerprint, [], [_IMPORTED])
 
 
@@ -161,6 +164,7 @@ def _store(
 
     attempt.finish(result, also=add)
     memory.fingerprint(result.fingerprint_id, lambda: fingerprint)
+    return_freed_memory()
 
 
 def _same_sensor(session: Session, probe: np.ndarray, width: int, height: int) -> dict[str, str]:

@@ -57,7 +57,7 @@ def run_match(attempt: Attempt, memory: WorkerMemory) -> None:
             query, fingerprint, stored_options(job.request), on_annulus=attempt.on_annulus
         )
     except NoUsableSignal as error:
-        raise Problem.with_file(photo.filename, "no_usable_signal", str(error)) from error
+        raise _no_signal(photo.filename, error) from error
     warnings = [*found.warnings, *frame_warnings(job.files), *[_IMPORTED] * stored.imported]
     attempt.finish(
         MatchResult(
@@ -120,9 +120,17 @@ def _extract(attempt: Attempt) -> tuple[Query, QueryPhoto]:
         try:
             query = Query.from_photo(photo)
         except NoUsableSignal as error:
-            raise Problem.with_file(file.filename, "no_usable_signal", str(error)) from error
+            raise _no_signal(file.filename, error) from error
     described = JobFile.model_validate(file).model_dump(exclude={"purged_at"})
     return query, QueryPhoto(**described, pixel_sha256=pixel_sha256.result())
+
+
+def _no_signal(filename: str, cause: NoUsableSignal) -> Problem:
+    detail = (
+        f"No sensor noise can be read from this photo, because {cause}. Use the camera's original "
+        "file if this is a copy, or else a photo with well-lit areas."
+    )
+    return Problem.with_file(filename, "no_usable_signal", detail)
 
 
 def _load(attempt: Attempt, stored: StoredFingerprint) -> Fingerprint:

@@ -1,7 +1,9 @@
 """What a worker keeps between jobs, so that the next one starts at once."""
 
+import ctypes
 from collections import OrderedDict
 from collections.abc import Callable
+from contextlib import suppress
 
 from app.prnu.fingerprint import Fingerprint
 from app.prnu.query import Query
@@ -23,6 +25,12 @@ class WorkerMemory:
         while sum(self._fingerprints[name].nbytes for name in idle) > self._cap_bytes:
             del self._fingerprints[idle.pop(0)]
 
+    def clear(self) -> None:
+        """Before an enrolment, which needs the most memory and none of this."""
+        self._fingerprints.clear()
+        self._query = None
+        return_freed_memory()
+
     def fingerprint(self, fingerprint_id: str, load: Callable[[], Fingerprint]) -> Fingerprint:
         if fingerprint_id not in self._fingerprints:
             self._fingerprints[fingerprint_id] = load()
@@ -33,3 +41,9 @@ class WorkerMemory:
         if self._query is None or self._query[0] != identification_id:
             self._query = identification_id, load()
         return self._query[1]
+
+
+def return_freed_memory() -> None:
+    """glibc keeps what each thread has freed, which adds up to hundreds of megabytes."""
+    with suppress(AttributeError, OSError, TypeError):  # Any other C library.
+        ctypes.CDLL(None).malloc_trim(0)

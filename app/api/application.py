@@ -4,7 +4,7 @@ import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from fastapi import APIRouter, FastAPI
+from fastapi import FastAPI
 from fastapi.concurrency import run_in_threadpool
 
 from app import __version__
@@ -38,10 +38,8 @@ def create_app(runtime: Runtime) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.runtime, app.state.metrics = runtime, Metrics(runtime)
-    version_1 = APIRouter(prefix="/v1")
     for part in (cameras, fingerprints, matches, jobs, reports, cases, audit, access, operations):
-        version_1.include_router(part.router)
-    app.include_router(version_1)
+        app.include_router(part.router, prefix="/v1")
     app.include_router(operations.open_router)
     mount_console(app)
     handle_errors(app)

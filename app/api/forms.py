@@ -49,9 +49,10 @@ class JobForm(Generic[Form]):
         file = {"type": "string", "format": "binary"}
         schema = self._model.model_json_schema()
         for field in schema["properties"].values():
-            if "anyOf" in field:  # A form has no null: the field is left out.
+            if "anyOf" in field:  # A form has no null: the field is left out, or blank.
                 field.update(field.pop("anyOf")[0])
                 field.pop("default")
+                field.pop("minLength", None)
         files = {"type": "array", "items": file, "minItems": 1} if self._many else file
         schema["properties"] = {
             self._file_field: {**files, "description": self._about},

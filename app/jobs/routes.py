@@ -23,11 +23,13 @@ def list_jobs(wanted: Annotated[JobFilter, Query()], runtime: RuntimeDep, _: Vie
         return service.list_jobs(session, wanted)
 
 
-@router.get("/{job_id}", responses=problems(404))
-def get_job(job_id: str, runtime: RuntimeDep, _: Viewer) -> Job:
+@router.get("/{job_id}", response_model=Job, responses=problems(404))
+def get_job(job_id: str, runtime: RuntimeDep, _: Viewer) -> Response:
     """Read a job: its progress while it runs, then its result or its error."""
     with runtime.database.read() as session:
-        return service.describe(service.get_job(session, job_id), runtime.live)
+        job = service.describe(service.get_job(session, job_id), runtime.live)
+    # Clients poll this, and FastAPI would take another trip to a thread to check the model again.
+    return Response(job.model_dump_json(), media_type="application/json")
 
 
 @router.post("/{job_id}/cancel", responses=problems(404, 409))

@@ -28,8 +28,13 @@ def describe(job: JobRow, live: LiveFeed | None = None) -> Job:
 
 
 def list_jobs(session: Session, wanted: JobFilter) -> Page[Job]:
-    equal = wanted.model_dump(exclude={"limit", "cursor"}, exclude_none=True)
-    query = select(JobRow).filter_by(**{"parent_id": None, **equal})
+    query = select(JobRow).filter_by(parent_id=wanted.parent_id)
+    indexed = wanted.parent_id is not None
+    for name in ("case_ref", "camera_id", "status", "kind"):
+        if value := getattr(wanted, name):
+            # Only the narrowest filter gets its index. Left to choose, SQLite may take the widest.
+            column = getattr(JobRow, name)
+            query, indexed = query.where((column + "" if indexed else column) == value), True
     return newest_first(session, query, JobRow.id, wanted, describe)
 
 
