@@ -66,16 +66,21 @@ def validate(
     ] = None,
     strangers: Annotated[int, typer.Option(min=1, help="Wrong cameras for each photo.")] = 1,
     search: Annotated[Search, typer.Option(help="How far auto searches.")] = Search.standard,
-    false_match_rate: Annotated[float, typer.Option(min=1e-12, max=0.01)] = 1e-6,
+    false_match_rate: Annotated[
+        float | None, typer.Option(min=1e-12, max=0.1, show_default="the service's setting")
+    ] = None,
 ) -> None:
     """Measure matches and false matches on your own cameras, under known corrections."""
+    from app.cli.operate.opening import load_settings
     from app.validation import corpus, corrections, methods, plots, summary, trials
 
+    settings = load_settings()
     with _refusals():
         chosen = {
             name: replace(
                 options,
-                false_match_rate=false_match_rate,
+                false_match_rate=false_match_rate or settings.false_match_rate,
+                tracker=settings.tracker,
                 search="thorough" if name == "auto" and search is Search.thorough else "standard",
             )
             for name, options in methods.choose_methods(method or ["auto"]).items()

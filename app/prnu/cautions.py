@@ -1,12 +1,13 @@
 """Warnings that qualify a verdict."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from app.prnu.evidence import Scrutiny
 from app.prnu.geometry.framing import Layout
-from app.prnu.options import MatchOptions
+from app.prnu.options import MatchOptions, TrackerSettings
 from app.prnu.photo import Shape
 from app.prnu.query import Query
 from app.prnu.residual import SATURATED
@@ -37,6 +38,17 @@ def artefact_cautions(scrutiny: Scrutiny, cpce: float, threshold: float) -> Iter
             f"{scrutiny.evidence.largest_patch_share:.0%} of the correlation lies in a small part "
             "of the photo, as with a date stamp or watermark. The threshold was raised to "
             "discount it.",
+        )
+
+
+def settings_cautions(options: MatchOptions) -> Iterator[Caution]:
+    """``auto`` only takes proposals from the tracker, so its null does not follow the settings."""
+    changed = replace(options.tracker, early_stopping=True) != TrackerSettings()
+    if changed and options.method in ("adaptive", "single_alpha"):
+        yield Caution(
+            "uncalibrated_settings",
+            "The tracker's settings are not those that the threshold was calibrated with, so the "
+            "stated false-match rate may not hold. Check it with annulus validate.",
         )
 
 

@@ -44,6 +44,7 @@ def match(
     threshold = float((np.sqrt(best.threshold) + scrutiny.pattern_z + scrutiny.patch_z) ** 2)
     matched = finding.cpce > threshold
     warnings = list(cautions.artefact_cautions(scrutiny, finding.cpce, best.threshold))
+    warnings += cautions.settings_cautions(options)
     if not matched:
         warnings += cautions.unsearched_cautions(query, sensor, plan[0], options)
         warnings += cautions.weak_photo_cautions(query, finding.frame.megapixels)

@@ -55,13 +55,21 @@ class PixelScorer:
         reached = undistort(radius, np.array([alpha]), self.model, self.unit)[0]
         return self.mapping(orientation, reached)
 
-    @cached_property
-    def typical_variance(self) -> float:
-        """Return the whole frame's null variance at α_f. It scales with the resampled energy."""
-        frame = self.frame
-        mapping = self.constant_map(frame.orientations[0], TYPICAL_ALPHA)
+    def variance_at(self, orientation: Orientation, alpha: float) -> float:
+        """Return the whole frame's null variance under one α."""
+        frame, mapping = self.frame, self.constant_map(orientation, alpha)
         sums = block_correlations(frame.query, frame.reference, mapping, block=BLOCK)
         return null_variance(sums) + 1e-30
+
+    @cached_property
+    def typical_variance(self) -> float:
+        """Return the null variance at α_f, which scales with the resampled energy.
+
+        Where saturation blanks part of both frames, their overlap changes with α and the turn, so
+        this takes the largest.
+        """
+        turns, alphas = self.frame.orientations, (TYPICAL_ALPHA, -TYPICAL_ALPHA)
+        return max(self.variance_at(turn, alpha) for turn in turns for alpha in alphas)
 
 
 @kernel

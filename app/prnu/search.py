@@ -132,7 +132,8 @@ def _radial(
 
 def _published(frame: Frame, rate: float, options: MatchOptions, progress: Progress) -> Candidate:
     if options.method == "adaptive":
-        bar = threshold(adaptive.family(options), rate, frame.megapixels)
+        size = adaptive.equivalent_megapixels(frame, options.tracker)
+        bar = threshold(adaptive.family(options), rate, size)
         return Candidate(adaptive.search(frame, options, bar, progress), bar)
     if options.method == "single_alpha":
         return _judged(single_alpha.search(frame, options), rate)

@@ -153,3 +153,10 @@ def test_a_no_match_names_a_weak_fingerprint():
     assert "few_references" in codes(examine(photo(seed=2), few))
     faint = replace(fingerprint(), quality=replace(fingerprint().quality, grade="weak"))
     assert "weak_fingerprint" in codes(examine(photo(seed=2), faint))
+
+
+def test_narrower_annuli_raise_the_threshold_and_a_warning():
+    fine = TrackerSettings(disk_radius_px=32, annulus_width_px=8, min_candidates=31)
+    usual, result = (examine(photo(2), method="adaptive", tracker=t) for t in (TO_THE_END, fine))
+    assert result.cpce > usual.threshold and result.verdict == "no_match"
+    assert codes(result) - codes(usual) == {"uncalibrated_settings"}

@@ -13,6 +13,7 @@ from app.prnu.results import Framing
 
 # Editors round each side of a resized picture, some of them downwards.
 _ROUNDING_PX = 1.5
+_LEAST_SIDE_PX = 100
 
 
 class Layout(NamedTuple):
@@ -70,6 +71,8 @@ def layouts(query: Shape, sensor: Shape, *, thorough: bool) -> list[Layout]:
         laid = sensor[::-1] if swap else sensor
         down, across = query[0] / laid[0], query[1] / laid[1]
         scale = max(down, across)
+        if min(query) / scale < _LEAST_SIDE_PX:
+            continue
         if query == laid:
             whole.append(Layout("full_frame", swap, 1.0))
         elif abs(down - across) * min(laid) <= _ROUNDING_PX:
@@ -82,7 +85,9 @@ def layouts(query: Shape, sensor: Shape, *, thorough: bool) -> list[Layout]:
         # A 3:4 crop of a 4:3 frame has the shape of the whole frame, resized and turned.
         full_height = [crop for crop in cropped if crop.scale == 1]
         return whole + full_height + (unscaled if thorough else [])
-    return sorted(cropped + unscaled, key=lambda layout: abs(np.log(layout.scale)))
+    crops = sorted(cropped + unscaled, key=lambda layout: abs(np.log(layout.scale)))
+    # A panorama's strip fits at no useful scale, so only its middle is compared.
+    return crops or [Layout("centred_crop", False, 1.0)]
 
 
 def build_frame(query: Query, fingerprint: np.ndarray, layout: Layout, *, mirrors: bool) -> Frame:

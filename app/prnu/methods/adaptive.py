@@ -9,7 +9,7 @@ from app.prnu.blocks import signed_square
 from app.prnu.finding import Finding, Ring
 from app.prnu.fold import lane_signs
 from app.prnu.geometry.framing import Frame
-from app.prnu.options import MatchOptions, Variant
+from app.prnu.options import MatchOptions, TrackerSettings, Variant
 from app.prnu.pixel_scorer import TYPICAL_ALPHA, Direction, PixelScorer
 from app.prnu.progress import Progress
 from app.prnu.radial import Orientation, half_diagonal
@@ -27,6 +27,19 @@ _DIRECTIONS: dict[Variant, list[list[Direction]]] = {
 
 def family(options: MatchOptions) -> str:
     return f"adaptive/{options.variant}/{options.model}"
+
+
+def equivalent_megapixels(frame: Frame, settings: TrackerSettings) -> float:
+    """Return the frame size at which the calibrated settings would fit noise as well as these.
+
+    The null z-score grows as √(annuli · log candidates), and the annuli as √megapixels.
+    """
+    freedom = [
+        len(annulus_edges(frame.query.shape, each, merge_corners=True))
+        * np.log(each.min_candidates + 1)
+        for each in (settings, TrackerSettings())
+    ]
+    return frame.megapixels * max(1.0, float(freedom[0] / freedom[1])) ** 2
 
 
 @dataclass

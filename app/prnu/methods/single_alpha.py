@@ -57,6 +57,7 @@ def search(frame: Frame, options: MatchOptions) -> Finding:
             options={"xatol": 1 / (8 * scorer.unit)},
         )
     score, alpha, turn = best
+    score *= min(1, scorer.typical_variance / scorer.variance_at(frame.orientations[turn], alpha))
     mapping = scorer.constant_map(frame.orientations[turn], alpha)
     if options.downsample:
         radius = np.arange(2 * len(mapping.displacement))
