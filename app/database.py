@@ -63,6 +63,17 @@ def clock(session: Session) -> datetime:
     return session.execute(select(func.clock_timestamp())).scalar_one().astimezone(UTC)
 
 
+def keep_alive(session: Session) -> None:
+    """Call this between slow steps of a write: Postgres ends a transaction that looks idle."""
+    session.execute(select(1))
+
+
+def is_full(error: Exception) -> bool:
+    cause = getattr(error, "orig", None)
+    code = getattr(cause, "sqlite_errorname", None) or getattr(cause, "sqlstate", None)
+    return code in ("SQLITE_FULL", "53100")
+
+
 def _sqlite(settings: Settings) -> Engine:
     engine = create_engine(
         URL.create("sqlite", database=str(settings.data_dir / SQLITE_FILE)),

@@ -1,5 +1,6 @@
 """Pieces that request and response schemas share."""
 
+import unicodedata
 from collections.abc import Callable
 from typing import Annotated, Any, Generic, TypeVar
 
@@ -26,7 +27,12 @@ Name = Annotated[
 ]
 Line = Annotated[str, StringConstraints(max_length=200, pattern=_ONE_LINE)]
 Paragraphs = Annotated[str, StringConstraints(max_length=10_000, pattern=r"^[^\x00]*$")]
-CaseRef = Annotated[Name, Field(description="The lab's own reference.", examples=["2026/0417"])]
+CaseRef = Annotated[
+    Name,
+    # Two spellings of one accent look alike, and a purge must not miss half a case.
+    AfterValidator(lambda text: unicodedata.normalize("NFC", text)),
+    Field(description="The lab's own reference.", examples=["2026/0417"]),
+]
 
 
 class Input(BaseModel):

@@ -7,13 +7,12 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from app.prnu.warmup import warm_up
-
 from app import logs, schema
 from app.database import UNAVAILABLE
 from app.jobs import lifecycle, roster
 from app.jobs.models import JobRow
 from app.prnu.threads import set_thread_count
+from app.prnu.warmup import warm_up
 from app.problems import Problem
 from app.runtime import Runtime
 from app.settings import MEGABYTE, Settings

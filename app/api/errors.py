@@ -12,7 +12,7 @@ from pydantic import Field
 from starlette.exceptions import HTTPException
 from starlette.routing import compile_path
 
-from app.database import UNAVAILABLE
+from app.database import UNAVAILABLE, is_full
 from app.fields import Output
 from app.logs import current_request_id
 from app.problems import Problem
@@ -68,7 +68,7 @@ def problem_response(problem: Problem, headers: Mapping[str, str] | None = None)
 def as_problem(error: Exception) -> Problem:
     if isinstance(error, Problem):
         return error
-    if is_out_of_space(error):
+    if is_out_of_space(error) or is_full(error):
         return storage_full()
     if isinstance(error, UNAVAILABLE):
         log.warning("database error", extra={"cause": str(getattr(error, "orig", error))})
@@ -116,6 +116,9 @@ def handle_errors(app: FastAPI) -> None:
             allowed = _allowed_methods(app, request.scope["path"])
             problem = Problem("method_not_allowed", f"This path takes {allowed}.")
             return problem_response(problem, {"Allow": allowed})
+        if isinstance(error.__cause__, UnicodeDecodeError):
+            detail = "The body is not UTF-8, as JSON must be. Save or send it as UTF-8."
+            return problem_response(Problem("malformed_request", detail))
         code, detail = {
             404: ("not_found", "Nothing is served at this path. /docs lists the routes."),
             413: ("body_too_large", "The body is larger than any that this route could take."),

@@ -104,9 +104,13 @@ def _check_fingerprints(session: Session, found: Verification) -> None:
             subject=fingerprint.id, action="fingerprint.created"
         )
         logged = session.scalar(made) or {}
-        names = ("camera_id", "job_id", "sha256")
+        names: tuple[str, ...] = ("camera_id", "job_id", "sha256")
         if any(logged.get(name) != getattr(fingerprint, name) for name in names):
             found.faults.append(f"Fingerprint {fingerprint.id} is not the one in the audit log.")
+        result = fingerprint.job.result or {}
+        names = ("width", "height", "imported", "quality")
+        if any(result.get(name) != getattr(fingerprint, name) for name in names):
+            found.faults.append(f"Fingerprint {fingerprint.id} is not as its job described it.")
         try:
             matrices.check(session, fingerprint)
         except Problem:

@@ -4,6 +4,7 @@ from sqlalchemy.orm import Session, aliased
 from app.access.schemas import Actor
 from app.audit import service as audit
 from app.cases.schemas import Case, Purge, PurgeOrder
+from app.database import keep_alive
 from app.fields import Page, Paging
 from app.jobs.models import JobFileRow, JobRow
 from app.problems import Problem
@@ -60,7 +61,7 @@ def purge_case(runtime: Runtime, actor: Actor, order: PurgeOrder) -> Purge:
         erased = [sha256 for sha256 in purged if sha256 not in kept]
         for sha256 in erased:
             runtime.files.erase(sha256)
-            session.execute(select(1))  # Postgres ends a transaction that looks idle.
+            keep_alive(session)
     for job_id in job_ids:
         runtime.files.clear_scratch(job_id)
     return Purge(case_ref=order.case_ref, erased=erased, kept_for_other_jobs=sorted(kept))

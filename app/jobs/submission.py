@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from app.access.schemas import Caller
 from app.audit import service as audit
 from app.cameras.models import CameraRow
+from app.database import keep_alive
 from app.fields import Input
 from app.imaging import ImageError, inspect_image
 from app.jobs.models import JobFileRow, JobRow
@@ -139,6 +140,7 @@ def _store(
     # Under the write lock, so that a purge cannot erase a file between its arrival and its row.
     for upload in sent.uploads:
         runtime.files.keep(upload.path, upload.sha256)
+        keep_alive(session)
     job = JobRow(
         id=new_id("job"),
         kind=sent.kind,

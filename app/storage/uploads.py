@@ -17,6 +17,7 @@ from app.storage.store import FileStore, storage_full
 # Room for ten thousand camera ids, with their part headers.
 MAX_FIELD_BYTES = 2 * MEGABYTE
 _MAX_HEADER_BYTES = 16_384
+_LONGEST_PATH = 4096
 
 
 @dataclass(frozen=True)
@@ -150,6 +151,12 @@ class FormReceiver:
                 detail = f"`{self._name}` is not UTF-8 text. Send the form's fields as UTF-8."
                 raise Problem("invalid_request", detail) from None
             return
+        if b"filename" not in self._disposition and self._size < _LONGEST_PATH:
+            raise Problem(
+                "invalid_request",
+                f"`{self._name}` holds text, not a file. With curl, put @ before the path: "
+                f"`-F {self._name}=@FILE`.",
+            )
         os.fsync(self._file.fileno())
         self._file.close()
         path, self._file = Path(self._file.name), None

@@ -9,7 +9,7 @@ from sqlalchemy import delete, exc, insert, select, text, update
 
 from app.audit.models import AuditRow
 from app.audit.service import entry_hash
-from app.fingerprints.models import FingerprintChunkRow
+from app.fingerprints.models import FingerprintChunkRow, FingerprintRow
 from app.jobs.models import JobFileRow, JobRow
 from app.records import utc_now
 from tests.support import pictures
@@ -107,6 +107,9 @@ def test_an_edit_of_a_job_is_caught(service, job):
         assert f"{job['id']}: its files" in faults(service)
     with edited(service, JobFileRow, file, {"purged_at": utc_now()}):
         assert "no purge is logged" in faults(service)
+    fingerprint = {"id": job["result"]["fingerprint_id"]}
+    with edited(service, FingerprintRow, fingerprint, {"imported": True}):
+        assert "not as its job described it" in faults(service)
 
 
 def test_the_command_fails_on_a_fault_and_on_a_rewritten_chain(embedded):

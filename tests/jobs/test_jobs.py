@@ -1,4 +1,5 @@
 import io
+import unicodedata
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 
@@ -66,9 +67,10 @@ def test_a_running_job_that_is_cancelled_gets_no_result(service):
 
 
 def test_jobs_are_listed_by_case_status_kind_and_camera(service):
-    case, black = f"2026/{uuid.uuid4().hex} №1", np.zeros((600, 800, 3), np.uint8)
+    case, black = f"2026/{uuid.uuid4().hex} №1 Köln", np.zeros((600, 800, 3), np.uint8)
     good = service.wait(service.submit(service.camera(1), pictures.query(1), case_ref=case))["id"]
-    bad = service.submit(service.camera(2), pictures.encode(black), case_ref=f" {case} ")
+    retyped = unicodedata.normalize("NFD", f" {case} ")
+    bad = service.submit(service.camera(2), pictures.encode(black), case_ref=retyped)
     bad = service.wait(bad)["id"]
 
     def listed(**filters):

@@ -102,6 +102,8 @@ def test_a_mistaken_form_says_what_to_send(limited, path):
     misnamed = limited.http.post(path, files={"photo": photo()})
     assert problem(misnamed) == (422, "invalid_request")
     assert "`images`" in misnamed.json()["detail"]
+    path_only = limited.http.post(path, files={"images": (None, "wall.jpg")})
+    assert "images=@FILE" in path_only.json()["detail"]
     for body in (b"not multipart", part_header("images", b"a.jpg") + photo()[1]):
         answer = limited.http.post(path, content=body, headers=MULTIPART)
         assert problem(answer) == (400, "malformed_request")
