@@ -33,7 +33,7 @@ def jobs(
     from app.cli.terminal import note, print_list
 
     with connect(url, key) as client:
-        camera_id = client.find_camera(camera).id if camera else None
+        camera_id = None if camera is None else client.find_camera(camera).id
         found = client.jobs(case_ref=case, status=status, camera_id=camera_id)
         print_list(
             list(islice(found, limit or None)),

@@ -1,5 +1,7 @@
 """The ``annulus`` command. Commands import what is heavy themselves, so start-up stays quick."""
 
+import io
+import sys
 from typing import Annotated
 
 import typer
@@ -41,4 +43,7 @@ validation.register(app)
 
 
 def main() -> None:
+    # Windows pipes default to a code page that lacks α and most scripts. A result must still print.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     app(prog_name="annulus")

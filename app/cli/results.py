@@ -74,11 +74,11 @@ def _headline(result: MatchResult | IdentificationResult) -> tuple[str, str]:
 
 def _print_match(result: MatchResult, name: str, camera: str) -> None:
     say(_headline(result), f"  {name} against {camera}")
-    say(f"{_scores(result)}, control {result.evidence.control_cpce:.1f}", indent=2)
+    say(f"{_scores(result, result.method)}, control {result.evidence.control_cpce:.1f}", indent=2)
     if result.verdict == "match":
         found = _geometry(result.geometry)
         rows = [row for row in result.alpha_profile if row.has_signal]
-        if result.profile_meaningful and len(rows) > 1:
+        if result.profile_meaningful and len(rows) > 1 and result.method != "plain":
             shift = max(abs(row.reference_radius_px - row.query_radius_px) for row in rows)
             found.append(f"lens correction of up to {shift:.1f} px")
         say(", ".join(found).capitalize(), indent=2)
@@ -94,10 +94,14 @@ def _print_identification(result: IdentificationResult, name: str) -> None:
         if each.error:
             say(("not compared", "red"), f"  {each.camera_label}: {each.error.detail}", indent=2)
         elif each.verdict == "match":
-            say(("match   ", "cyan"), f"  {each.camera_label}: {_scores(each)}", indent=2)
+            say(
+                ("match   ", "cyan"),
+                f"  {each.camera_label}: {_scores(each, result.method)}",
+                indent=2,
+            )
             _print_warnings(each.warnings, indent=4)
         elif each.job_id not in hidden:
-            say(f"no match  {each.camera_label}: {_scores(each)}", indent=2)
+            say(f"no match  {each.camera_label}: {_scores(each, result.method)}", indent=2)
             if "match" not in _verdicts(result):
                 _print_warnings(each.warnings, indent=4)
     if hidden:
@@ -127,8 +131,9 @@ def _print_warnings(warnings: Iterable[Caution], indent: int = 2) -> None:
         say(("Warning: ", "yellow"), warning.message, indent=indent)
 
 
-def _scores(result: MatchResult | Candidate) -> str:
-    return f"CPCE {result.cpce:.1f}, threshold {result.threshold:.1f}"
+def _scores(found: MatchResult | Candidate, method: str) -> str:
+    statistic = "CPCE" if method in ("auto", "adaptive") else "PCE"
+    return f"{statistic} {found.cpce:.1f}, threshold {found.threshold:.1f}"
 
 
 def _geometry(geometry: Geometry) -> list[str]:

@@ -67,7 +67,7 @@ class Client:
         verify: ssl.SSLContext | bool = True,
     ) -> None:
         self._transport = Transport(
-            url, key.strip(), timeout=timeout, patience=patience, on_retry=on_retry, verify=verify
+            url, _trimmed(key), timeout=timeout, patience=patience, on_retry=on_retry, verify=verify
         )
 
     def __enter__(self) -> Self:
@@ -262,6 +262,11 @@ def _route(*segments: str) -> str:
     return "/".join(["v1", *(quote(segment, safe="") for segment in segments)])
 
 
+def _trimmed(text: str) -> str:
+    """Text read from a file may bring a byte-order mark and a line end with it."""
+    return text.removeprefix("\ufeff").strip()
+
+
 def _folded(label: str) -> str:
     """Ignore what cannot be told apart when typed: case, spacing and how accents are encoded."""
-    return " ".join(unicodedata.normalize("NFC", label).casefold().split())
+    return " ".join(unicodedata.normalize("NFC", _trimmed(label)).casefold().split())

@@ -12,7 +12,7 @@ from app.client import Client
 
 
 def run_match(url: str, key: str, folder: Path) -> str:
-    photos = write_photos(folder, shape=(2000, 3000))
+    photos = write_photos(folder)
     with Client(url, key) as client:
         camera = client.create_camera("Simulated camera")
         client.result(client.enrol(camera.id, photos.references))

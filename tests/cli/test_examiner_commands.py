@@ -164,6 +164,11 @@ def test_an_exhibit_is_never_overwritten_by_a_slip(annulus):
     assert Path("own.jpg").read_bytes() == pictures.query(1)
 
 
+def test_a_key_and_label_read_from_windows_files_work(annulus, lab):
+    listed = annulus("jobs", "--camera", f"\ufeff{OWN}\r", key=f"\ufeff{lab.key}\r").stdout
+    assert f"enrolment of {OWN}" in listed and OTHER not in listed
+
+
 def test_a_camera_is_never_guessed(annulus, lab):
     twins = [lab.new_camera("Twin"), lab.new_camera("twin")]
     refusal = annulus("match", "Twin", "own.jpg", exits=1).stderr

@@ -115,6 +115,9 @@ def test_a_match_by_keyboard_alone_from_photo_to_report(console, tmp_path):
     expect(page.locator(".band.signal")).to_have_count(result["evidence"]["annuli_with_signal"])
     expect(page.locator(".chart .dot")).to_have_count(2 * len(result["alpha_profile"]))
     expect(page.locator(".plate image")).to_have_attribute("href", re.compile("^blob:"))
+    tab_to(page, page.get_by_role("button", name="Show pixels"))
+    page.keyboard.press("Enter")
+    console.expect_heading("Lens correction, shift in pixels")
     console.check_layout()
 
     tab_to(page, page.get_by_role("button", name="Download report"))
@@ -174,6 +177,14 @@ def test_a_warning_qualifies_the_verdict(console, lab):
     expect(page.locator(".notice")).to_contain_text(
         [w["message"] for w in job["result"]["warnings"]]
     )
+
+
+def test_a_method_without_annuli_is_not_drawn_against_the_threshold(console, lab):
+    job = lab.wait(lab.submit(lab.camera(1), pictures.query(1, alpha=0), method="plain"))
+    page = console.sign_in(f"jobs/{job['id']}")
+    expect(page.locator(".readings dt").first).to_have_text("PCE")
+    expect(page.get_by_text("makes no search")).to_be_visible()
+    expect(page.locator(".chart .bar")).to_have_count(0)
 
 
 def test_an_unusable_photo_gets_its_cause(console):

@@ -106,3 +106,4 @@ def _print_profile(profile: list[ProfileRow]) -> None:
     print_table(headings, rows, numeric=True)
     error = math.sqrt(statistics.fmean(each**2 for each in errors))
     say(f"The recovered map is {error:.2f} px from the true one (root mean square).")
+    say(("Near the centre pixels barely move, so α there is only loosely known.", "dim"))

@@ -28,7 +28,10 @@ export const path = (parts, ...values) => String.raw(parts, ...values.map(encode
 export const queryString = (fields) =>
   new URLSearchParams(Object.entries(fields).filter(([, value]) => value)).toString();
 
-export async function request(route, { key = session.key(), query = {}, headers, ...options } = {}) {
+export async function request(
+  route,
+  { key = session.key(), query = {}, headers, ...options } = {},
+) {
   const search = queryString(query);
   const response = await fetch(`v1/${route}${search && "?"}${search}`, {
     ...options,

@@ -44,7 +44,10 @@ function choose({ section, id }) {
 function showMasthead(section) {
   const { identity } = session;
   byId("sections").hidden = byId("sign-out").hidden = !identity;
-  fill(byId("who"), identity && [name(identity.name), identity.name !== identity.role && ` · ${identity.role}`]);
+  fill(
+    byId("who"),
+    identity && [name(identity.name), identity.name !== identity.role && ` · ${identity.role}`],
+  );
   for (const link of byId("sections").children) {
     link.ariaCurrent = link.dataset.section === section ? "page" : null;
   }
@@ -53,14 +56,18 @@ function showMasthead(section) {
 const failurePage = (error) => [
   pageHead(error.status === 404 ? "Not found" : "This page could not be loaded"),
   fault(error.status === 404 ? "Check the address" : "Error", error.message),
-  error.status !== 404 && h("div.row", {}, h("button", { type: "button", onclick: render }, "Try again")),
+  error.status !== 404 &&
+    h("div.row", {}, h("button", { type: "button", onclick: render }, "Try again")),
 ];
 
 async function render() {
   leaving.abort();
   leaving = new AbortController();
   const { signal } = leaving;
-  const slow = setTimeout(() => signal.aborted || fill(page, h("p.muted", { role: "status" }, "Loading…")), 300);
+  const slow = setTimeout(
+    () => signal.aborted || fill(page, h("p.muted", { role: "status" }, "Loading…")),
+    300,
+  );
   let content;
   try {
     if (session.key()) session.identity ??= await get("me", { signal });
@@ -77,7 +84,8 @@ async function render() {
   document.title = `${page.querySelector("h1").textContent} · Annulus`;
   scrollTo(0, 0);
   page.querySelector("[autofocus]")?.focus();
-  if (!page.contains(document.activeElement)) page.querySelector("h1").focus({ preventScroll: true });
+  if (!page.contains(document.activeElement))
+    page.querySelector("h1").focus({ preventScroll: true });
 }
 
 byId("skip").addEventListener("click", () => page.focus());
@@ -86,6 +94,9 @@ addEventListener("hashchange", render);
 addEventListener("sessionend", render);
 // A photo dropped beside the drop zone would otherwise replace the console.
 for (const type of ["dragover", "drop"]) {
-  addEventListener(type, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
+  addEventListener(
+    type,
+    (event) => event.dataTransfer.types.includes("Files") && event.preventDefault(),
+  );
 }
 render();

@@ -7,7 +7,9 @@ const readings = (scores) =>
   h(
     "dl.readings",
     {},
-    Object.entries(scores).map(([term, value]) => h("div", {}, h("dt", {}, term), h("dd", {}, score(value)))),
+    Object.entries(scores).map(([term, value]) =>
+      h("div", {}, h("dt", {}, term), h("dd", {}, score(value))),
+    ),
   );
 
 /** Only the headline is announced to screen readers: the rest changes many times a second. */

@@ -2,6 +2,7 @@
 
 import { fill, h } from "../ui/dom.js";
 import { number, score } from "../ui/format.js";
+import { statistic } from "../ui/search-options.js";
 import { lineChart } from "./chart.js";
 import { photoPlate } from "./plate.js";
 
@@ -10,9 +11,11 @@ const placeholder = (text) => h("p.no-chart", {}, text);
 function chartCard(title, waiting) {
   const chart = lineChart();
   const body = h("div", {}, placeholder(waiting));
+  const heading = h("h2", {}, title);
   const note = h("p.hint", {}, "\u00a0");
   return {
-    element: h("section.card.stack.chart-card", {}, h("h2", {}, title), note, body),
+    element: h("section.card.stack.chart-card", {}, h("div.row", {}, heading), note, body),
+    heading,
     draw(plot, caption) {
       if (!chart.element.isConnected) fill(body, chart.element);
       fill(note, caption);
@@ -25,30 +28,78 @@ function chartCard(title, waiting) {
   };
 }
 
-function cpcePlot({ alpha_profile: rows, cpce, threshold }) {
+function cpcePlot({ alpha_profile: rows, method, threshold }) {
+  const decides = statistic(method) === "CPCE";
   return {
     curves: [{ points: rows.map((row, index) => ({ x: index + 1, y: row.cpce })) }],
-    bar: { value: threshold, label: `Threshold ${score(threshold)}` },
-    xMax: rows.length,
+    bar: decides ? { value: threshold, label: `Threshold ${score(threshold)}` } : null,
+    xMax: Math.max(rows.length, 5),
     xTitle: "Annuli counted, centre outwards",
-    description: `CPCE by annulus: ${score(cpce)} against a threshold of ${score(threshold)}`,
+    description: `CPCE by annulus, ending at ${score(rows.at(-1).cpce)}`,
   };
 }
 
-function profilePlot(rows) {
-  const [first, last] = [rows[0], rows.at(-1)];
+function cpceCaption({ method }) {
+  if (statistic(method) === "PCE") return "For illustration: the PCE of the whole photo decides.";
+  const early = method === "adaptive" ? " It may stop at the threshold." : "";
+  return `The score as each annulus is added.${early}`;
+}
+
+function whyNoProfile({ verdict, method, profile_meaningful: meaningful, alpha_profile: rows }) {
+  if (verdict !== "match") return "Not shown: with no match, the profile only follows noise.";
+  if (method === "plain") return "This method makes no search for a correction.";
+  if (!meaningful || rows.length < 2)
+    return "Too few annuli were scored to draw a profile. The automatic method gives a whole one.";
+  return null;
+}
+
+// A correction that also zooms has a huge α near the centre, and then pixels are easier to read.
+const UNITS = [
+  { title: "Lens correction, α", offer: "Show α", value: (row) => row.alpha, step: 0.01 },
+  {
+    title: "Lens correction, shift in pixels",
+    offer: "Show pixels",
+    value: (row) => row.reference_radius_px - row.query_radius_px,
+    step: 1,
+  },
+];
+
+function profilePlot(rows, { title, value, step }) {
+  const [first, last] = [rows[0], rows.at(-1)].map((row) => number(value(row), 3));
   return {
-    curves: [{ points: rows.map((row) => ({ x: row.query_radius_px, y: row.alpha, hollow: !row.has_signal })) }],
-    xMax: last.query_radius_px,
-    leastYStep: 0.01,
+    curves: [
+      {
+        points: rows.map((row) => ({
+          x: row.query_radius_px,
+          y: value(row),
+          hollow: !row.has_signal,
+        })),
+      },
+    ],
+    xMax: rows.at(-1).query_radius_px,
+    leastYStep: step,
     xTitle: "Radius in the photo (px)",
-    description: `Alpha runs from ${number(first.alpha, 3)} at the centre to ${number(last.alpha, 3)} at the edge`,
+    description: `${title}: from ${first} at the centre to ${last} at the edge`,
   };
+}
+
+function drawProfile(card, rows) {
+  const units = [...UNITS];
+  const swap = h("button.quiet", { type: "button", onclick: () => show(units.reverse()) });
+  function show([shown, other]) {
+    fill(card.heading, shown.title);
+    fill(swap, other.offer);
+    card.draw(profilePlot(rows, shown), profileCaption(rows));
+  }
+  card.heading.after(swap);
+  show(units);
 }
 
 /** Where an annulus has no signal the profile is extrapolated, so those are not quoted. */
 function profileCaption(rows) {
-  const shifts = rows.filter((row) => row.has_signal).map((row) => Math.abs(row.reference_radius_px - row.query_radius_px));
+  const shifts = rows
+    .filter((row) => row.has_signal)
+    .map((row) => Math.abs(row.reference_radius_px - row.query_radius_px));
   return [
     shifts.length > 0 && `Pixels moved by up to ${number(Math.max(...shifts), 1)} px. `,
     shifts.length < rows.length && "Hollow: no signal of its own.",
@@ -59,7 +110,7 @@ function profileCaption(rows) {
 export function bench(job, signal) {
   const plate = photoPlate(job.id, job.files[0], signal);
   const climb = chartCard("CPCE by annulus", "Waiting for the first annulus.");
-  const profile = chartCard("Lens correction, α", "The profile comes with the verdict.");
+  const profile = chartCard(UNITS[0].title, "The profile comes with the verdict.");
   const passes = [];
 
   return {
@@ -79,24 +130,20 @@ export function bench(job, signal) {
       plate.showPass(passes.at(-1));
       climb.draw(
         { curves, xMax: total, xTitle: "Annuli counted", description: "CPCE so far" },
-        stage === "score" ? "The final pass." : `Search pass ${passes.length}. Only the final pass decides.`,
+        stage === "score"
+          ? "The final pass."
+          : `Search pass ${passes.length}. Only the final pass decides.`,
       );
     },
 
     showResult(result) {
       const rows = result.alpha_profile;
       plate.showProfile(result);
-      if (rows.length > 1) climb.draw(cpcePlot(result), "The score as each annulus is added.");
-      else climb.explain("This method scores the whole photo at once.");
-      if (!result.profile_meaningful || rows.length < 2) {
-        profile.explain(
-          result.verdict === "match"
-            ? "This method recovers no profile."
-            : "Not shown: with no match, the profile only follows noise.",
-        );
-        return;
-      }
-      profile.draw(profilePlot(rows), profileCaption(rows));
+      if (rows.length) climb.draw(cpcePlot(result), cpceCaption(result));
+      else climb.explain("No annulus could be scored.");
+      const excuse = whyNoProfile(result);
+      if (excuse) profile.explain(excuse);
+      else drawProfile(profile, rows);
     },
   };
 }

@@ -23,7 +23,11 @@ function axis([low, high], from, to, leastStep) {
 function shapes({ curves, bar, xTitle, xMax, leastYStep = 1 }, width, height) {
   const [left, right] = [MARGIN.left, width - MARGIN.right];
   const bottom = height - MARGIN.bottom;
-  const values = [0, 1.1 * (bar?.value ?? 0), ...curves.flatMap(({ points }) => points.map(({ y }) => y))];
+  const values = [
+    0,
+    1.1 * (bar?.value ?? 0),
+    ...curves.flatMap(({ points }) => points.map(({ y }) => y)),
+  ];
   const x = axis([0, xMax], left, right, 1);
   const y = axis([Math.min(...values), Math.max(...values)], bottom, MARGIN.top, leastYStep);
   const across = (value, className) =>
@@ -31,7 +35,12 @@ function shapes({ curves, bar, xTitle, xMax, leastYStep = 1 }, width, height) {
   const text = (words, x, y, anchor, className) =>
     svg("text", { x, y, "text-anchor": anchor, class: className }, words);
   const dot = (point) =>
-    svg("circle", { class: point.hollow ? "dot hollow" : "dot", cx: x.place(point.x), cy: y.place(point.y), r: 2.5 });
+    svg("circle", {
+      class: point.hollow ? "dot hollow" : "dot",
+      cx: x.place(point.x),
+      cy: y.place(point.y),
+      r: 2.5,
+    });
   const curve = ({ points, earlier }) => [
     svg("polyline", {
       class: earlier ? "curve earlier" : "curve",
@@ -40,7 +49,10 @@ function shapes({ curves, bar, xTitle, xMax, leastYStep = 1 }, width, height) {
     !earlier && points.map(dot),
   ];
   return [
-    y.ticks.map((tick) => [across(tick, "grid"), text(y.label(tick), left - 8, y.place(tick) + 4, "end")]),
+    y.ticks.map((tick) => [
+      across(tick, "grid"),
+      text(y.label(tick), left - 8, y.place(tick) + 4, "end"),
+    ]),
     x.ticks.map((tick) => text(x.label(tick), x.place(tick), bottom + 16, "middle")),
     text(xTitle, (left + right) / 2, height - 3, "middle"),
     bar && across(bar.value, "bar"),

@@ -9,9 +9,15 @@ import { qualityBadge } from "./outcome.js";
 
 const COLUMNS = [
   { title: "File", cell: (row) => name(row.filename) },
-  { title: "Outcome", cell: (row) => (row.used ? badge("Used", "good") : badge("Left out", "caution")) },
+  {
+    title: "Outcome",
+    cell: (row) => (row.used ? badge("Used", "good") : badge("Left out", "caution")),
+  },
   { title: "Reason", cell: (row) => row.reason && plain(row.reason) },
-  { title: "SHA-256", cell: (row) => h("code.short", { title: row.sha256 }, `${row.sha256.slice(0, 12)}…`) },
+  {
+    title: "SHA-256",
+    cell: (row) => h("code.short", { title: row.sha256 }, `${row.sha256.slice(0, 12)}…`),
+  },
 ];
 
 function outcome({ imported, images, quality, warnings }) {
@@ -23,18 +29,26 @@ function outcome({ imported, images, quality, warnings }) {
     text: imported
       ? "Its references are unknown, so a photo that helped to make it cannot be recognised and refused."
       : `The fingerprint was made from ${count(used, "reference photo")}.` +
-        (leftOut ? ` ${count(leftOut, "file was", "files were")} left out, for the reasons below.` : ""),
+        (leftOut
+          ? ` ${count(leftOut, "file was", "files were")} left out, for the reasons below.`
+          : ""),
   };
 }
 
 function qualityCard(result) {
   const { agreement, advice } = result.quality;
-  const examine = h("a.button.primary", { href: toExamine({ camera: result.camera_id }) }, "Examine a photo");
+  const examine = h(
+    "a.button.primary",
+    { href: toExamine({ camera: result.camera_id }) },
+    "Examine a photo",
+  );
   return card(
     "Fingerprint",
     facts({
       Quality: qualityBadge(result.quality),
-      Agreement: agreement !== null && `${number(agreement)} PCE per megapixel, between two halves of the references`,
+      Agreement:
+        agreement !== null &&
+        `${number(agreement)} PCE per megapixel, between two halves of the references`,
       Frame: pixels(result),
       Advice: advice.length > 0 && advice.map((sentence) => h("p", {}, sentence)),
     }),
@@ -57,7 +71,9 @@ export function enrolmentView(job, banner) {
       return {
         outcome: outcome(result),
         beside: qualityCard(result),
-        below: leftOutFirst.length > 0 && card("References", table("Outcome of each reference", COLUMNS, leftOutFirst)),
+        below:
+          leftOutFirst.length > 0 &&
+          card("References", table("Outcome of each reference", COLUMNS, leftOutFirst)),
       };
     },
   };

@@ -4,6 +4,7 @@ import { toJob } from "../routes.js";
 import { fill, h, name, plain } from "../ui/dom.js";
 import { count, score } from "../ui/format.js";
 import { card, table } from "../ui/parts.js";
+import { statistic } from "../ui/search-options.js";
 import { matchWording } from "./match.js";
 import { verdictBadge } from "./outcome.js";
 import { photoPlate } from "./plate.js";
@@ -17,18 +18,26 @@ function remarks({ verdict, error, warnings }) {
 }
 
 const COLUMNS = [
-  { title: "Camera", cell: (row) => [h("a", { href: toJob(row.job_id) }, name(row.camera_label)), remarks(row)] },
+  {
+    title: "Camera",
+    cell: (row) => [h("a", { href: toJob(row.job_id) }, name(row.camera_label)), remarks(row)],
+  },
   { title: "Verdict", cell: verdictBadge },
-  { title: "CPCE", numeric: true, cell: (row) => row.verdict && score(row.cpce) },
+  { title: "Score", numeric: true, cell: (row) => row.verdict && score(row.cpce) },
   { title: "Threshold", numeric: true, cell: (row) => row.verdict && score(row.threshold) },
 ];
 
 function wording({ candidates, warnings }) {
   const matched = candidates.filter(({ verdict }) => verdict === "match");
   const compared = candidates.filter(({ verdict }) => verdict).length;
-  if (matched.length === 1) return matchWording(matched[0].camera_label, warnings.length + matched[0].warnings.length > 0);
+  if (matched.length === 1)
+    return matchWording(matched[0].camera_label, warnings.length + matched[0].warnings.length > 0);
   if (matched.length) {
-    return { title: `${matched.length} cameras match`, tone: "warned", text: "Find out why before relying on any of them." };
+    return {
+      title: `${matched.length} cameras match`,
+      tone: "warned",
+      text: "Find out why before relying on any of them.",
+    };
   }
   return {
     title: compared < candidates.length ? "No match, but the search is incomplete" : "No match",
@@ -46,20 +55,27 @@ export function identificationView(job, banner, signal) {
   const soFar = [];
 
   return {
-    element: h("div.bench.ranking", {}, card("Cameras, best first", note, list), photoPlate(job.id, job.files[0], signal).element),
+    element: h(
+      "div.bench.ranking",
+      {},
+      card("Cameras, best first", note, list),
+      photoPlate(job.id, job.files[0], signal).element,
+    ),
     starting: "Extracting the photo’s noise, once for all cameras.",
 
     onEvent({ name: kind, data }) {
       if (kind !== "candidate") return;
       soFar.push(data);
-      showRanking(soFar.sort((a, b) => (b.verdict === "match") - (a.verdict === "match") || b.cpce - a.cpce));
+      showRanking(
+        soFar.sort((a, b) => (b.verdict === "match") - (a.verdict === "match") || b.cpce - a.cpce),
+      );
       banner.showProgress("Comparing cameras", `${data.done} of ${data.total} done`, data);
     },
 
     present({ result }) {
       const [best] = result.candidates;
       showRanking(result.candidates);
-      const scores = { "Best CPCE": best.cpce, Threshold: best.threshold };
+      const scores = { [`Best ${statistic(result.method)}`]: best.cpce, Threshold: best.threshold };
       return { outcome: { ...wording(result), small: result.false_match_rate.statement, scores } };
     },
   };

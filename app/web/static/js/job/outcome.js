@@ -10,7 +10,10 @@ export const hasPhoto = (job) => job.kind === "match" || job.kind === "identific
 export const isFinished = (job) => job.status !== "queued" && job.status !== "running";
 
 export const qualityBadge = ({ grade }) =>
-  badge(grade === "unknown" ? "Not graded" : words(grade), { good: "good", weak: "caution" }[grade]);
+  badge(
+    grade === "unknown" ? "Not graded" : words(grade),
+    { good: "good", weak: "caution" }[grade],
+  );
 
 export function verdictBadge({ verdict, warnings }) {
   if (!verdict) return badge("Not compared", "fault");
@@ -27,14 +30,20 @@ function outcomeBadge({ kind, status, result }) {
   return verdictBadge({ verdict: best.verdict, warnings: [...result.warnings, ...best.warnings] });
 }
 
-const subject = (job) => (hasPhoto(job) ? name(job.files[0].filename || "Unnamed photo") : words(job.kind));
+const subject = (job) =>
+  hasPhoto(job) ? name(job.files[0].filename || "Unnamed photo") : words(job.kind);
 
-export const caseLink = (reference) => h("a", { href: toCases({ case: reference }) }, name(reference));
+export const caseLink = (reference) =>
+  h("a", { href: toCases({ case: reference }) }, name(reference));
 
 export const JOB_COLUMNS = [
   { title: "Job", cell: (job) => h("a", { href: toJob(job.id) }, subject(job)) },
   { title: "Outcome", cell: outcomeBadge },
-  { title: "Camera", cell: (job) => (job.camera_label ? name(job.camera_label) : h("span.muted", {}, "Identification")) },
+  {
+    title: "Camera",
+    cell: (job) =>
+      job.camera_label ? name(job.camera_label) : h("span.muted", {}, "Identification"),
+  },
   { title: "Case", cell: (job) => job.case_ref && caseLink(job.case_ref) },
   { title: "Submitted", cell: (job) => time(job.created_at) },
 ];

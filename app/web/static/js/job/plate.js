@@ -4,17 +4,21 @@ import { path, request } from "../api.js";
 import { fill, h, plain, svg } from "../ui/dom.js";
 import { choice } from "../ui/forms.js";
 
-const FAINTEST = 0.08;
-const BRIGHTEST = 0.55;
+const FAINTEST = 0.4;
+const BRIGHTEST = 0.8;
+const FEWEST_ANNULI = 16;
 const STORED_HIDING = "annulus.hide-photos";
 
-/** Turns mid-annulus radii, centre outwards, into each annulus's inner and outer radius. */
-function bounds(radii, halfDiagonal) {
-  const between = radii.slice(1).map((radius, index) => (radius + radii[index]) / 2);
-  // The central disk is wider than its neighbours: its mid-radius is half its edge.
-  if (radii.length > 1 && 2 * radii[0] < radii[1]) between[0] = 2 * radii[0];
-  const edges = [0, ...between, 2 * halfDiagonal];
-  return radii.map((_, index) => [edges[index], edges[index + 1]]);
+/** Turns profile rows into each annulus's inner and outer radius. An early stop leaves gaps. */
+function bounds(rows, usualWidth) {
+  const edge = (row, neighbour, side) => {
+    if (row.index === 0) return side < 0 ? 0 : 2 * row.query_radius_px;
+    if (neighbour?.index !== row.index + side) return row.query_radius_px + (side * usualWidth) / 2;
+    // The central disk is wider than the annuli: its mid-radius is half its edge.
+    if (neighbour.index === 0) return 2 * neighbour.query_radius_px;
+    return (row.query_radius_px + neighbour.query_radius_px) / 2;
+  };
+  return rows.map((row, at) => [edge(row, rows[at - 1], -1), edge(row, rows[at + 1], 1)]);
 }
 
 /** A switch for distressing material. While it is on, no photo is even fetched. */
@@ -36,14 +40,27 @@ export function photoPlate(jobId, { width, height }, signal) {
   const rings = svg("g");
   const legend = h("span");
   const note = h("span");
-  const frame = svg("svg", { width, height }, svg("rect", { class: "blank", width, height }), photo, rings);
-  const canvas = svg("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "The photo" }, frame);
+  const frame = svg(
+    "svg",
+    { width, height },
+    svg("rect", { class: "blank", width, height }),
+    photo,
+    rings,
+  );
+  const canvas = svg(
+    "svg",
+    { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "The photo" },
+    frame,
+  );
 
   async function showPhoto() {
     photo.toggleAttribute("hidden", photosHidden());
     if (photosHidden() || photo.hasAttribute("href")) return;
     try {
-      const response = await request(path`jobs/${jobId}/thumbnail`, { query: { size: 1400 }, signal });
+      const response = await request(path`jobs/${jobId}/thumbnail`, {
+        query: { size: 1400 },
+        signal,
+      });
       const url = URL.createObjectURL(await response.blob());
       photo.setAttribute("href", url);
       signal.addEventListener("abort", () => URL.revokeObjectURL(url));
@@ -54,34 +71,61 @@ export function photoPlate(jobId, { width, height }, signal) {
   showPhoto();
 
   function band([inner, outer], [cx, cy], state, strength) {
-    const ring = svg("circle", { class: `band ${state}`, cx, cy, r: (inner + outer) / 2, "stroke-width": outer - inner });
+    // A result's rings are thinner than their annuli, so that the photo shows between them.
+    const thickness =
+      state === "signal"
+        ? Math.min(outer - inner, halfDiagonal / 24) * (0.04 + 0.13 * strength)
+        : outer - inner;
+    const ring = svg("circle", {
+      class: `band ${state}`,
+      cx,
+      cy,
+      r: (inner + outer) / 2,
+      "stroke-width": thickness,
+    });
     ring.style.setProperty("--strength", FAINTEST + (BRIGHTEST - FAINTEST) * strength);
-    return [ring, svg("circle", { class: "rim", cx, cy, r: outer })];
+    return state === "signal" ? ring : [ring, svg("circle", { class: "rim", cx, cy, r: outer })];
   }
 
   return {
-    element: h("figure.plate", {}, canvas, h("figcaption", {}, legend, note, hidingSwitch(showPhoto))),
+    element: h(
+      "figure.plate",
+      {},
+      canvas,
+      h("figcaption", {}, legend, note, hidingSwitch(showPhoto)),
+    ),
 
     /** Lights the annuli computed so far in one pass, the newest most brightly. */
     showPass(events) {
       const newest = events.at(-1);
-      const half = halfDiagonal / newest.total / 2;
+      const rows = [...events].sort((a, b) => a.index - b.index);
+      const spans = bounds(rows, halfDiagonal / Math.max(newest.total, FEWEST_ANNULI));
       const centre = [width / 2, height / 2];
-      const around = ({ index, query_radius_px: radius }) => (index ? [Math.max(0, radius - half), radius + half] : [0, 2 * radius]);
-      fill(rings, events.map((event) => band(around(event), centre, event === newest ? "current" : "seen", 0)));
+      fill(
+        rings,
+        rows.map((row, at) => band(spans[at], centre, row === newest ? "current" : "seen", 0)),
+      );
     },
 
-    /** Tints the annuli that have signal. After a no-match that would be noise, so none is. */
+    /** Marks the annuli that have signal. After a no-match that would be noise, so none is. */
     showProfile({ alpha_profile: rows, profile_meaningful: meaningful, geometry }) {
-      const spans = bounds(rows.map((row) => row.query_radius_px), halfDiagonal);
+      const spans = bounds(rows, halfDiagonal / Math.max(rows.length, FEWEST_ANNULI));
       const root = (row) => Math.sign(row?.cpce ?? 0) * Math.sqrt(Math.abs(row?.cpce ?? 0));
       const gains = rows.map((row, index) => Math.max(0, root(row) - root(rows[index - 1])));
       const state = (row) => (meaningful && row.has_signal ? "signal" : "");
       const most = Math.max(...gains, 1e-9);
-      fill(rings, rows.map((row, index) => band(spans[index], geometry.centre_px, state(row), gains[index] / most)));
-      fill(legend, meaningful && rows.length > 1 && h("span.key.signal", {}, "Annulus with signal; brighter adds more"));
+      fill(
+        rings,
+        rows.map((row, index) =>
+          band(spans[index], geometry.centre_px, state(row), gains[index] / most),
+        ),
+      );
+      fill(legend, meaningful && h("span.key.signal", {}, "Annulus with signal; bolder adds more"));
       const lit = rows.filter(state).length;
-      canvas.setAttribute("aria-label", `The photo under ${rows.length} annuli, ${lit} marked as having signal`);
+      canvas.setAttribute(
+        "aria-label",
+        `The photo under ${rows.length} annuli, ${lit} marked as having signal`,
+      );
     },
   };
 }

@@ -17,8 +17,15 @@ function photoFacts([file]) {
 }
 
 export function recordCard(job) {
-  const { method, parameters, fingerprint_id: fingerprint, engine_version: engine } = job.result ?? {};
-  const choices = ["search", "variant", "model"].filter((key) => parameters?.[key]).map((key) => `${key} ${parameters[key]}`);
+  const {
+    method,
+    parameters,
+    fingerprint_id: fingerprint,
+    engine_version: engine,
+  } = job.result ?? {};
+  const choices = ["search", "variant", "model"]
+    .filter((key) => parameters?.[key])
+    .map((key) => `${parameters[key].replace("_", "-")} ${key}`);
   return card(
     "Record",
     facts({

@@ -11,7 +11,7 @@ export const number = (value, digits = 0) =>
 
 export const score = (value) => number(value, Math.abs(value) < 1000 ? 1 : 0);
 
-export const percent = (share) => `${number(100 * share)}%`;
+export const percent = (share) => (share < 0.005 ? "Under 1%" : `${number(100 * share)}%`);
 
 export const count = (amount, noun, plural = `${noun}s`) =>
   `${number(amount)} ${amount === 1 ? noun : plural}`;
@@ -19,10 +19,11 @@ export const count = (amount, noun, plural = `${noun}s`) =>
 export const pixels = ({ width, height }) => `${width} × ${height} px`;
 
 export const fileSize = (bytes) =>
-  bytes < 1e6 ? `${number(Math.ceil(bytes / 1e3))} kB` : `${number(bytes / 1e6, 1)} MB`;
+  bytes < 999e3 ? `${number(Math.ceil(bytes / 1e3))} kB` : `${number(bytes / 1e6, 1)} MB`;
 
 /** UTC, as in the reports, so that screen and paper agree. */
-export const moment = (time) => `${new Date(time).toISOString().slice(0, 16).replace("T", " ")} UTC`;
+export const moment = (time) =>
+  `${new Date(time).toISOString().slice(0, 16).replace("T", " ")} UTC`;
 
 /** "path_search" becomes "Path search". */
 export const words = (code) => code.charAt(0).toUpperCase() + code.slice(1).replaceAll("_", " ");

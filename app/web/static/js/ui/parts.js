@@ -21,7 +21,14 @@ export const empty = (title, explanation, action) =>
   h("div.empty", {}, h("h2", {}, title), h("p", {}, explanation), action);
 
 export const viewOnly = () =>
-  h("div.card", {}, empty("Your key can only view", "Ask your administrator for an examiner’s key to submit files."));
+  h(
+    "div.card",
+    {},
+    empty(
+      "Your key can only view",
+      "Ask your administrator for an examiner’s key to submit files.",
+    ),
+  );
 
 export const caution = (message, title = "Warning") =>
   h("p.notice", {}, h("strong", {}, `${title}. `), plain(message));
@@ -43,10 +50,20 @@ export const facts = (entries) =>
 export function table(label, columns, rows) {
   const align = (column) => ({ class: column.numeric && "numeric" });
   const heading = (column) => h("th", { scope: "col", ...align(column) }, column.title);
-  const line = (row) => h("tr", {}, columns.map((column) => h("td", align(column), column.cell(row))));
+  const line = (row) =>
+    h(
+      "tr",
+      {},
+      columns.map((column) => h("td", align(column), column.cell(row))),
+    );
   return h(
     "div.scroller",
     { role: "region", "aria-label": label, tabindex: 0 },
-    h("table", {}, h("thead", {}, h("tr", {}, columns.map(heading))), h("tbody", {}, rows.map(line))),
+    h(
+      "table",
+      {},
+      h("thead", {}, h("tr", {}, columns.map(heading))),
+      h("tbody", {}, rows.map(line)),
+    ),
   );
 }

@@ -37,7 +37,10 @@ export function filePicker({ prompt, hint, multiple = false }) {
   function show(chosen, message) {
     files = chosen;
     const bytes = files.reduce((sum, file) => sum + file.size, 0);
-    fill(summary, message ?? (files.length > 1 && `${count(files.length, "file")}, ${fileSize(bytes)}`));
+    fill(
+      summary,
+      message ?? (files.length > 1 && `${count(files.length, "file")}, ${fileSize(bytes)}`),
+    );
     if (multiple) fill(list, files.map(line));
     else if (files.length) {
       zone.classList.add("filled");
@@ -71,7 +74,9 @@ export function filePicker({ prompt, hint, multiple = false }) {
   zone.addEventListener("drop", (event) => {
     event.preventDefault();
     zone.classList.remove("over");
-    droppedFiles(event.dataTransfer).then(add, (error) => show(files, `Not readable: ${error.message}`));
+    droppedFiles(event.dataTransfer).then(add, (error) =>
+      show(files, `Not readable: ${error.message}`),
+    );
   });
 
   const element = h("div.picker", {}, zone, summary, list);

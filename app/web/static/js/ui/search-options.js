@@ -6,7 +6,10 @@ import { choice, field, select } from "./forms.js";
 const searchField = () =>
   field(
     "Search",
-    select({ name: "search" }, [["standard", "Standard"], ["thorough", "Thorough"]]),
+    select({ name: "search" }, [
+      ["standard", "Standard"],
+      ["thorough", "Thorough"],
+    ]),
     "Standard covers turns, resizing and centred crops. Thorough adds mirroring, zoom and other crops, and is slower.",
   );
 
@@ -20,21 +23,49 @@ const VARIANTS = [
 
 const adaptiveFields = () => [
   field("Variant", select({ name: "variant" }, VARIANTS)),
-  field("Model", select({ name: "model" }, [["cubic", "Cubic"], ["linear", "Linear"]])),
+  field(
+    "Model",
+    select({ name: "model" }, [
+      ["cubic", "Cubic"],
+      ["linear", "Linear"],
+    ]),
+  ),
 ];
 
-const downsampleBox = () => choice({ type: "checkbox", name: "downsample", value: "true" }, "Downsample first");
+const downsampleBox = () =>
+  choice({ type: "checkbox", name: "downsample", value: "true" }, "Downsample first");
 
 export const METHODS = {
-  auto: { title: "Automatic", about: "Finds smooth radial corrections. Use this unless you are comparing methods.", options: searchField },
-  adaptive: { title: "Adaptive", about: "Follows the correction from one annulus to the next.", options: adaptiveFields },
-  single_alpha: { title: "Single α", about: "Fits one coefficient to the whole photo.", options: downsampleBox },
-  linear_pattern: { title: "Linear pattern", about: "Estimates the correction from the sensor’s row and column pattern." },
+  auto: {
+    title: "Automatic",
+    about: "Finds smooth radial corrections. Use this unless you are comparing methods.",
+    options: searchField,
+  },
+  adaptive: {
+    title: "Adaptive",
+    about: "Follows the correction from one annulus to the next.",
+    options: adaptiveFields,
+  },
+  single_alpha: {
+    title: "Single α",
+    about: "Fits one coefficient to the whole photo.",
+    options: downsampleBox,
+  },
+  linear_pattern: {
+    title: "Linear pattern",
+    about: "Estimates the correction from the sensor’s row and column pattern.",
+  },
   plain: { title: "Plain PCE", about: "Makes no search, so it misses corrected photos." },
 };
 
+/** The name of the score that decides. The older methods take the whole photo at once. */
+export const statistic = (method) => (method === "auto" || method === "adaptive" ? "CPCE" : "PCE");
+
 export function searchOptions() {
-  const menu = select({ name: "method" }, Object.entries(METHODS).map(([value, { title }]) => [value, title]));
+  const menu = select(
+    { name: "method" },
+    Object.entries(METHODS).map(([value, { title }]) => [value, title]),
+  );
   const methodField = field("Method", menu, METHODS.auto.about);
   const extras = h("div.fields", {}, METHODS.auto.options());
   menu.addEventListener("change", () => {
@@ -42,5 +73,10 @@ export function searchOptions() {
     fill(methodField.querySelector(".hint"), about);
     fill(extras, options?.());
   });
-  return h("details", {}, h("summary", {}, "Method and search"), h("div.stack", {}, methodField, extras));
+  return h(
+    "details",
+    {},
+    h("summary", {}, "Method and search"),
+    h("div.stack", {}, methodField, extras),
+  );
 }

@@ -11,14 +11,17 @@ import { pagedTable } from "../ui/paged.js";
 import { card, caution, facts, pageHead, time } from "../ui/parts.js";
 
 function fingerprintCard(fingerprint) {
-  if (!fingerprint) return card("Fingerprint", h("p.muted", {}, "None yet. It is made from reference photos."));
+  if (!fingerprint)
+    return card("Fingerprint", h("p.muted", {}, "None yet. It is made from reference photos."));
   const { id, imported, quality } = fingerprint;
   const outlet = h("div.stack");
   const exporter = (format) =>
     actionButton(`Export .${format}`, outlet, "Not exported", () =>
       download(path`fingerprints/${id}/export`, `${id}.${format}`, { format }),
     );
-  const source = imported ? "An imported matrix" : count(quality.references_used, "reference photo");
+  const source = imported
+    ? "An imported matrix"
+    : count(quality.references_used, "reference photo");
   return card(
     "Fingerprint",
     facts({
@@ -46,7 +49,11 @@ export async function cameraPage({ id, signal }) {
     }),
   ]);
   const actions = [
-    h("a.button", { href: path`#/enrol/${id}`, class: !fingerprint && "primary" }, "Add references"),
+    h(
+      "a.button",
+      { href: path`#/enrol/${id}`, class: !fingerprint && "primary" },
+      "Add references",
+    ),
     fingerprint && h("a.button.primary", { href: toExamine({ camera: id }) }, "Examine a photo"),
   ];
   const given = (text) => text && name(text);

@@ -40,14 +40,19 @@ export async function casesPage({ query, signal, refresh }) {
     ? empty("No jobs found", "A case reference must be typed in full, exactly as it was submitted.")
     : empty("No jobs yet", "Every enrolment and every examined photo will be listed here.");
   const [cases, jobs] = await Promise.all([
-    !filtered && pagedTable("List of cases", CASE_COLUMNS, "cases", { query: { limit: 8 }, signal }),
+    !filtered &&
+      pagedTable("List of cases", CASE_COLUMNS, "cases", { query: { limit: 8 }, signal }),
     pagedTable("List of jobs", query.case ? jobColumnsWithout("Case") : JOB_COLUMNS, "jobs", {
       query: { case_ref: query.case, status: query.status, limit: 25 },
       signal,
       whenEmpty,
     }),
   ]);
-  const examine = h("a.button.primary", { href: toExamine({ case: query.case }) }, "Examine a photo");
+  const examine = h(
+    "a.button.primary",
+    { href: toExamine({ case: query.case }) },
+    "Examine a photo",
+  );
   return [
     pageHead(
       query.case ? ["Case ", name(query.case)] : "Cases",

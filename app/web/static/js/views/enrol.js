@@ -17,16 +17,32 @@ function detailFields() {
   const input = (key, required) => textInput({ name: key, maxlength: 200, required });
   return [
     field("Label", input("label", true), "What the lab calls it, such as its exhibit number."),
-    h("div.fields", {}, field("Make", input("make")), field("Model", input("model")), field("Serial number", input("serial"))),
+    h(
+      "div.fields",
+      {},
+      field("Make", input("make")),
+      field("Model", input("model")),
+      field("Serial number", input("serial")),
+    ),
   ];
 }
 
 function extendChoice({ fingerprint }) {
   if (!fingerprint) return null;
-  const kept = h("p.hint", {}, "The new fingerprint is used from now on. Earlier results keep the old one.");
+  const kept = h(
+    "p.hint",
+    {},
+    "The new fingerprint is used from now on. Earlier results keep the old one.",
+  );
   if (fingerprint.imported) return kept;
   const earlier = count(fingerprint.quality.references_used, "earlier reference");
-  return [choice({ type: "checkbox", name: "extends", value: fingerprint.id, checked: true }, `Use the ${earlier} too`), kept];
+  return [
+    choice(
+      { type: "checkbox", name: "extends", value: fingerprint.id, checked: true },
+      `Use the ${earlier} too`,
+    ),
+    kept,
+  ];
 }
 
 export async function enrolPage({ id, signal }) {
@@ -49,7 +65,9 @@ export async function enrolPage({ id, signal }) {
   async function register(values) {
     const details = Object.fromEntries(DETAILS.map((key) => [key, values[key] ?? null]));
     if (!details.label) throw new Error("Give the camera a label.");
-    registered = await (registered ? send("PATCH", path`cameras/${registered.id}`, details) : send("POST", "cameras", details));
+    registered = await (registered
+      ? send("PATCH", path`cameras/${registered.id}`, details)
+      : send("POST", "cameras", details));
     return registered;
   }
 
@@ -74,7 +92,12 @@ export async function enrolPage({ id, signal }) {
   fill(
     form,
     picker.inCard("Reference photos"),
-    card("Camera", known ? extendChoice(known) : detailFields(), caseField(), submitter(form, "Enrol", "Not enrolled", submit)),
+    card(
+      "Camera",
+      known ? extendChoice(known) : detailFields(),
+      caseField(),
+      submitter(form, "Enrol", "Not enrolled", submit),
+    ),
   );
   return [head, form];
 }

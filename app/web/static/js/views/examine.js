@@ -23,8 +23,14 @@ function distinctLabels(cameras) {
 /** Returns the controls for choosing cameras, and `scope()`: "one", "some" or "all". */
 function cameraChooser(cameras, chosenId) {
   const labels = distinctLabels(cameras);
-  const menu = select({ name: "camera_id", required: true }, [["", "Choose a camera"], ...labels], chosenId);
-  const boxes = labels.map(([value, label]) => choice({ type: "checkbox", name: "camera_ids", value }, name(label)));
+  const menu = select(
+    { name: "camera_id", required: true },
+    [["", "Choose a camera"], ...labels],
+    chosenId,
+  );
+  const boxes = labels.map(([value, label]) =>
+    choice({ type: "checkbox", name: "camera_ids", value }, name(label)),
+  );
   const panels = {
     one: h("fieldset", {}, field("Camera", menu)),
     some: h("fieldset", {}, h("legend", {}, "Cameras"), h("div.choices", {}, boxes)),
@@ -32,10 +38,14 @@ function cameraChooser(cameras, chosenId) {
   let scope = "one";
   const show = (chosen) => {
     scope = chosen;
-    for (const [key, panel] of Object.entries(panels)) panel.hidden = panel.disabled = key !== scope;
+    for (const [key, panel] of Object.entries(panels))
+      panel.hidden = panel.disabled = key !== scope;
   };
   const option = (value, label) =>
-    choice({ type: "radio", name: "scope", checked: value === scope, onchange: () => show(value) }, label);
+    choice(
+      { type: "radio", name: "scope", checked: value === scope, onchange: () => show(value) },
+      label,
+    );
   show(scope);
   const scopes = h(
     "fieldset",
@@ -49,12 +59,18 @@ function cameraChooser(cameras, chosenId) {
 }
 
 export async function examinePage({ query, signal }) {
-  const head = pageHead("Examine a photo", "Test it for a camera’s sensor fingerprint, even after lens correction.");
+  const head = pageHead(
+    "Examine a photo",
+    "Test it for a camera’s sensor fingerprint, even after lens correction.",
+  );
   if (!session.canSubmit()) return [head, viewOnly()];
-  const cameras = (await getAll("cameras", { query: { limit: 500 }, signal })).filter((each) => each.fingerprint);
+  const cameras = (await getAll("cameras", { query: { limit: 500 }, signal })).filter(
+    (each) => each.fingerprint,
+  );
   if (!cameras.length) {
     const enrol = h("a.button.primary", { href: "#/enrol" }, "Enrol a camera");
-    const why = "A photo is compared with a camera’s fingerprint, which is made from its reference photos.";
+    const why =
+      "A photo is compared with a camera’s fingerprint, which is made from its reference photos.";
     return [head, h("div.card", {}, empty("No camera is enrolled yet", why, enrol))];
   }
 

@@ -16,45 +16,75 @@ import { words } from "../ui/format.js";
 import { actionButton } from "../ui/forms.js";
 import { caution, fault, pageHead } from "../ui/parts.js";
 
-const VIEWS = { match: matchView, identification: identificationView, enrolment: enrolmentView, import: enrolmentView };
+const VIEWS = {
+  match: matchView,
+  identification: identificationView,
+  enrolment: enrolmentView,
+  import: enrolmentView,
+};
 
 function heading(job, actions) {
   const camera = job.camera_id && h("a", { href: toCamera(job.camera_id) }, name(job.camera_label));
   const context = [
-    job.kind === "match" ? ["Compared with ", camera] : hasPhoto(job) ? "Identification" : ["Camera ", camera],
+    job.kind === "match"
+      ? ["Compared with ", camera]
+      : hasPhoto(job)
+        ? "Identification"
+        : ["Camera ", camera],
     job.parent_id && [" · Part of an ", h("a", { href: toJob(job.parent_id) }, "identification")],
     job.case_ref && [" · Case ", caseLink(job.case_ref)],
   ];
-  return pageHead(hasPhoto(job) ? name(job.files[0].filename || "Unnamed photo") : words(job.kind), context, actions);
+  return pageHead(
+    hasPhoto(job) ? name(job.files[0].filename || "Unnamed photo") : words(job.kind),
+    context,
+    actions,
+  );
 }
 
 function withoutResult({ status, error }) {
-  if (status === "cancelled") return { title: "Cancelled", text: "The job was stopped before it had a result." };
-  return { title: "No result", tone: "failed", text: plain(error.detail), small: `Error code: ${error.code}` };
+  if (status === "cancelled")
+    return { title: "Cancelled", text: "The job was stopped before it had a result." };
+  return {
+    title: "No result",
+    tone: "failed",
+    text: plain(error.detail),
+    small: `Error code: ${error.code}`,
+  };
 }
 
 export async function jobPage({ id, signal }) {
   const job = await get(path`jobs/${id}`, { signal });
   const status = banner();
   const view = VIEWS[job.kind](job, status, signal);
-  const [actions, messages, warnings, details] = [h("div.row"), h("div.stack"), h("div.stack"), h("div.stack")];
+  const [actions, messages, warnings, details] = [
+    h("div.row"),
+    h("div.stack"),
+    h("div.stack"),
+    h("div.stack"),
+  ];
 
   function finish(finished) {
     const { result } = finished;
-    const { outcome, beside, below } = result ? view.present(finished) : { outcome: withoutResult(finished) };
+    const { outcome, beside, below } = result
+      ? view.present(finished)
+      : { outcome: withoutResult(finished) };
     const report = result && hasPhoto(job) ? reportControls(job, messages) : null;
     const hadFocus = actions.contains(document.activeElement);
     if (!result && view.element) view.element.hidden = true;
     status.showOutcome(outcome);
     fill(messages);
     fill(actions, report?.shortcut);
-    fill(warnings, result?.warnings.map(({ message }) => caution(message)));
+    fill(
+      warnings,
+      result?.warnings.map(({ message }) => caution(message)),
+    );
     fill(details, h("div.columns", {}, beside, recordCard(finished)), below, report?.card);
     if (hadFocus) document.querySelector("h1").focus();
   }
 
   async function follow() {
-    const onLink = (live) => fill(messages, !live && caution("The job is safe. Reconnecting…", "Connection lost"));
+    const onLink = (live) =>
+      fill(messages, !live && caution("The job is safe. Reconnecting…", "Connection lost"));
     for await (const event of jobEvents(id, signal, onLink)) {
       if (event.name === "finished") {
         actions.firstChild?.setAttribute("aria-disabled", "true");
@@ -68,10 +98,19 @@ export async function jobPage({ id, signal }) {
 
   if (isFinished(job)) finish(job);
   else {
-    status.showProgress("Queued", "Waiting for a worker. You can leave this page: the job carries on.");
+    status.showProgress(
+      "Queued",
+      "Waiting for a worker. You can leave this page: the job carries on.",
+    );
     const cancel = () => send("POST", path`jobs/${id}/cancel`);
-    fill(actions, session.canSubmit() && actionButton("Cancel job", messages, "Not cancelled", cancel));
-    follow().catch((error) => signal.aborted || fill(messages, fault("Progress stopped; reload the page", error.message)));
+    fill(
+      actions,
+      session.canSubmit() && actionButton("Cancel job", messages, "Not cancelled", cancel),
+    );
+    follow().catch(
+      (error) =>
+        signal.aborted || fill(messages, fault("Progress stopped; reload the page", error.message)),
+    );
   }
   return [heading(job, actions), messages, status.element, warnings, view.element, details];
 }

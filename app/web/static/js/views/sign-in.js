@@ -9,7 +9,12 @@ import { caution } from "../ui/parts.js";
 const REFUSED = "The service does not know this key, or it was revoked.";
 
 export function signInPage({ refresh }) {
-  const input = h("input", { type: "password", required: true, autofocus: true, autocomplete: "off" });
+  const input = h("input", {
+    type: "password",
+    required: true,
+    autofocus: true,
+    autocomplete: "off",
+  });
   const form = h("form.card.narrow.stack");
 
   async function signIn() {
@@ -27,7 +32,11 @@ export function signInPage({ refresh }) {
     h("h1", { tabindex: -1 }, "Sign in"),
     h("p.muted", {}, "Annulus tests whether a photo carries a camera’s sensor fingerprint."),
     session.notice && caution(session.notice, "Signed out"),
-    field("API key", input, "A new service prints its first key when it starts. Yours is kept until this tab closes."),
+    field(
+      "API key",
+      input,
+      "A new service prints its first key when it starts. Yours is kept until this tab closes.",
+    ),
     submitter(form, "Sign in", "Not signed in", signIn),
   );
   return form;
