@@ -29,6 +29,13 @@ def shown_job(console):
     return console.service.job(console.page.url.rpartition("/")[2])
 
 
+def expect_match(console):
+    expect(console.page.locator(".verdict h2")).to_have_text(re.compile("^Match"))
+    result = shown_job(console)["result"]
+    warned = result["warnings"] or result.get("candidates", [result])[0]["warnings"]
+    console.expect_heading("Match, with warnings" if warned else "Match")
+
+
 def examine(console, photo, name="query.jpg"):
     page = console.sign_in(f"examine?camera={console.service.camera(1)}")
     console.choose((name, photo))
@@ -104,7 +111,7 @@ def test_a_match_by_keyboard_alone_from_photo_to_report(console, tmp_path):
     tab_to(page, page.get_by_label("Case reference"))
     page.keyboard.type("2026/0417\n")
 
-    console.expect_heading("Match")
+    expect_match(console)
     result = shown_job(console)["result"]
     shown = page.locator(".readings dd").all_inner_texts()
     scores = [result["cpce"], result["threshold"], result["evidence"]["control_cpce"]]
@@ -145,7 +152,7 @@ def test_annuli_light_up_before_the_verdict(open_console, lab):
         expect(page.get_by_role("button", name="Cancel job")).to_be_visible()
     finally:
         worker.resume()
-    console.expect_heading("Match")
+    expect_match(console)
     assert page.evaluate("[...lit].filter(Boolean).length") > 1
     expect(page.locator(".band.current")).to_have_count(0)
 
@@ -205,7 +212,7 @@ def test_an_identification_ranks_the_source_first(console):
     for label in (OWN, "Simulated sensor 2"):
         page.get_by_role("checkbox", name=label).check()
     console.press("Examine")
-    console.expect_heading("Match")
+    expect_match(console)
     expect(page.locator("tbody a")).to_have_text([OWN, "Simulated sensor 2"])
     expect(page.locator("tbody .badge")).to_contain_text(["Match", "No match"])
     console.check_layout()
@@ -224,7 +231,7 @@ def test_hostile_names_stay_text_on_every_page(console, lab):
     console.press("Examine a photo", "link")
     console.choose((filename, pictures.query(5)))
     console.press("Examine")
-    console.expect_heading("Match")
+    expect_match(console)
     console.expect_heading(rf"{MARKUP}\u202egpj.exe")
     console.check_layout()
 
@@ -244,7 +251,7 @@ def test_hidden_photos_are_not_fetched(console, lab):
     page.get_by_label("Hide photos").check()
     expect(page.locator(".plate image")).to_be_hidden()
     page.reload()
-    console.expect_heading("Match")
+    expect_match(console)
     assert sum("thumbnail" in request.url for request in console.requests) == 1
 
 
@@ -252,5 +259,5 @@ def test_a_purged_photo_keeps_its_result(console, lab):
     job = lab.wait(lab.submit(lab.camera(1), pictures.query(1, scene=7), case_ref="closed"))
     lab.http.post("/v1/cases/purge", json={"case_ref": "closed"}).raise_for_status()
     page = console.sign_in(f"jobs/{job['id']}")
-    console.expect_heading("Match")
+    expect_match(console)
     expect(page.locator("figcaption")).to_contain_text("purged")

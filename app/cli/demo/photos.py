@@ -13,6 +13,7 @@ from app.prnu.simulate import Lens, SimulatedCamera
 SHAPE = (1500, 2000)
 LENS = Lens(alpha=0.09, beta=-0.03)
 _REFERENCES = 8
+_STRENGTH = 0.003  # Nearer to a real sensor's than the simulator's default is.
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class DemoPhotos:
 
 def write_photos(folder: Path, shape: Shape = SHAPE) -> DemoPhotos:
     """Write one camera's references and corrected photo, and another's with the same lens."""
-    camera, stranger = SimulatedCamera(shape, seed=1), SimulatedCamera(shape, seed=2)
+    camera, stranger = (SimulatedCamera(shape, seed, strength=_STRENGTH) for seed in (1, 2))
     photos = DemoPhotos(
         references=[folder / "reference" / f"flat-{n + 1}.jpg" for n in range(_REFERENCES)],
         corrected=folder / "corrected.jpg",

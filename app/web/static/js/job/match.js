@@ -69,7 +69,7 @@ const explained = (value, explanation) => [value, h("p.hint", {}, explanation)];
 function findingsCard({ verdict, evidence, geometry, alpha_profile: rows }) {
   const control = explained(
     score(evidence.control_cpce),
-    "The score with the fingerprint laid the wrong way. It should be low.",
+    "The score with the fingerprint turned, mirrored or shifted. It should be low.",
   );
   if (verdict !== "match") {
     const why =
