@@ -112,5 +112,7 @@ def test_the_api_reference_works_offline(open_console, idle):
     page = open_console(idle).page
     response = page.goto(f"{idle.url}/docs")
     assert "default-src 'none'" in response.headers["content-security-policy"]
-    page.get_by_text("/v1/matches", exact=True).click()
-    expect(page.get_by_role("button", name="Try it out")).to_be_visible()
+    page.get_by_text("/healthz", exact=True).click()
+    page.get_by_role("button", name="Try it out").click()
+    page.get_by_role("button", name="Execute").click()
+    expect(page.locator(".live-responses-table tbody")).to_contain_text("200")

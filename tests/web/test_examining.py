@@ -137,7 +137,6 @@ def test_a_match_by_keyboard_alone_from_photo_to_report(console, tmp_path):
 
 
 def test_annuli_light_up_before_the_verdict(open_console, lab):
-    [worker] = lab.worker_processes().values()
     console = open_console(lab, reduced_motion="no-preference")
     page = console.sign_in("cameras")
     # Recorded in the page, so that the test need not be quick enough to catch each frame.
@@ -146,12 +145,10 @@ def test_annuli_light_up_before_the_verdict(open_console, lab):
         const note = () => lit.add(document.querySelector(".band.current")?.getAttribute("r"));
         new MutationObserver(note).observe(document.body, { childList: true, subtree: true });
     }""")
-    worker.suspend()
-    try:
-        console.visit(f"jobs/{lab.submit(lab.camera(1), pictures.query(1)).json()['id']}")
-        expect(page.get_by_role("button", name="Cancel job")).to_be_visible()
-    finally:
-        worker.resume()
+    # The page first sees the job as it was accepted, however quickly the worker ends it.
+    accepted = lab.submit(lab.camera(1), pictures.query(1)).json()
+    page.route(f"**/v1/jobs/{accepted['id']}", lambda route: route.fulfill(json=accepted))
+    console.visit(f"jobs/{accepted['id']}")
     expect_match(console)
     assert page.evaluate("[...lit].filter(Boolean).length") > 1
     expect(page.locator(".band.current")).to_have_count(0)
