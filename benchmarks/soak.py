@@ -3,6 +3,7 @@
     python -m benchmarks.soak [--jobs 500] [--clients 8]
 
 It runs a throwaway deployed service on small simulated photos, and checks correctness, not speed.
+A job that waits 90 seconds stops it with a TimeoutError.
 """
 
 import argparse
@@ -48,10 +49,9 @@ def run_job(service: Service, number: int, question: Question) -> dict[str, Any]
     first, repeat = (question.ask(service, f"soak-{number}").raise_for_status() for _ in range(2))
     assert first.json()["id"] == repeat.json()["id"], "a repeat made a second job"
     if number % 2:
+        service.wait(first, ("running", *FINISHED))  # A stream would wait for ever on a lost job.
         return list(service.stream(first))[-1]["data"]
-    while (job := service.job(first))["status"] not in FINISHED:
-        time.sleep(0.25)
-    return job
+    return service.wait(first)
 
 
 def cause_faults(service: Service, done: threading.Event, seed: int) -> Counter[str]:
@@ -105,6 +105,7 @@ def main() -> int:
                 jobs = list(clients.map(lambda pair: run_job(service, *pair), enumerate(questions)))
             finally:
                 done.set()
+                clients.shutdown(cancel_futures=True)
         with service.database.read() as session:
             rows = session.scalar(select(func.count()).where(JobRow.idempotency_key.like("soak-%")))
             ended = select(AuditRow.subject).where(AuditRow.action.like("match.%"))

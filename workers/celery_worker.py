@@ -28,6 +28,9 @@ celery.conf.update(
     worker_lost_wait=1,
     worker_enable_remote_control=False,
 )
+# Acknowledge in memory only. Kombu keeps a message's slot for ever if Redis is down at the moment
+# that it acknowledges there, and the worker then takes no more work. No ring needs redelivering.
+celery.conf.broker_transport_options["ack_emulation"] = False
 
 # Shared with the pool's processes, which are forked from this one.
 _stopping = multiprocessing.RawValue(ctypes.c_bool, False)

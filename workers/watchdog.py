@@ -64,9 +64,11 @@ def watched(
 
     # This timer needs no interpreter lock, so it also ends a process whose threads are all stuck.
     faulthandler.dump_traceback_later(limit_s + 60, exit=True, file=2)
-    threading.Thread(target=copy_context().run, args=[watch], daemon=True).start()
+    watcher = threading.Thread(target=copy_context().run, args=[watch], daemon=True)
+    watcher.start()
     try:
         yield
     finally:
         done.set()
+        watcher.join(_LAST_WORDS_S)  # No pulse may publish after the live feed is cleared.
         faulthandler.cancel_dump_traceback_later()

@@ -1,5 +1,6 @@
 """Redis and Postgres going away, and coming back, under a deployed service."""
 
+import time
 from contextlib import contextmanager
 
 import psutil
@@ -112,3 +113,12 @@ def test_postgres_crashing_during_an_upload_gives_no_202(service):
             assert refusal(connection) == (503, "database_unavailable")
     assert not list(incoming.iterdir())
     service.wait_ready()
+
+
+def test_a_worker_whose_job_ends_while_redis_is_down_takes_work_again(service):
+    with held_match(service) as held, down(service.redis):
+        held.release()
+        assert_ended_once(service, held.id)
+        service.wait_for_log(held.id, "job done")
+        time.sleep(1)  # For Celery to acknowledge the message, of which nothing tells.
+    assert_ended_once(service, service.submit(service.camera(1), pictures.query(1)))
