@@ -113,11 +113,11 @@ def validate(
 def calibrate(
     folder: Folder,
     output: Annotated[Path, typer.Option(dir_okay=False)] = Path("calibration.json"),
-    trials: Annotated[int, typer.Option(min=20, help="Wrong-camera trials of auto.")] = 4000,
+    trials: Annotated[int, typer.Option(min=20, help="Wrong-camera trials of auto.")] = 3400,
     turned_trials: Annotated[
         int, typer.Option(min=0, help="Trials of auto with the own fingerprint turned askew.")
-    ] = 600,
-    other_trials: Annotated[int, typer.Option(min=20, help="Trials of each other method.")] = 300,
+    ] = 340,
+    other_trials: Annotated[int, typer.Option(min=20, help="Trials of each other method.")] = 200,
     scores: Annotated[
         Path | None, typer.Option(dir_okay=False, help="Also write every score here, as JSON.")
     ] = None,
