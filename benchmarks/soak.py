@@ -57,8 +57,8 @@ def run_job(service: Service, number: int, question: Question) -> dict[str, Any]
 def cause_faults(service: Service, done: threading.Event, seed: int) -> Counter[str]:
     """Kill something every few seconds, sparing one worker so that a leak has time to show."""
     chance, caused = random.Random(seed), Counter[str]()
-    while not done.wait(chance.uniform(2, 6)):
-        fault, victim = chance.choice(FAULTS), service.workers[-1]
+    while not done.wait(chance.uniform(1, 4)):
+        fault, victim = chance.choices(FAULTS, weights=(1, 1, 2))[0], service.workers[-1]
         if fault == "Redis":
             service.redis.crash()
             time.sleep(chance.uniform(0, 2))

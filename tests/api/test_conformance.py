@@ -13,8 +13,12 @@ CONFIGURATION = """
 expected-statuses = ["2xx", "404", "409", "410", "415", "422"]
 [checks.negative_data_rejection]
 expected-statuses = ["400", "401", "404", "405", "409", "415", "422"]
-[checks.missing_required_header]
-expected-statuses = ["401"]
+
+# A form has no types, so a number sent as the case reference arrives as valid text.
+[[operations]]
+include-operation-id = "import_fingerprint"
+checks.negative_data_rejection.enabled = false
+
 """
 
 

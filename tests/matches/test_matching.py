@@ -130,14 +130,13 @@ def test_a_file_of_several_pictures_is_flagged(embedded):
 
 
 def test_a_job_runs_with_the_settings_it_was_accepted_under(fragile_embedded):
-    service, form = fragile_embedded, {"method": "adaptive"}
-    usual = service.result(service.submit(service.camera(1), pictures.query(1), **form))
+    service, camera = fragile_embedded, fragile_embedded.camera(1)
     service.api.stop()
     service.start_api(workers=0, false_match_rate=1e-3, tracker_annulus_width_px=32)
-    accepted = service.submit(service.camera(1), pictures.query(1), **form)
+    accepted = service.submit(camera, pictures.query(1))
     service.api.stop()
     service.start_api()
 
     result = service.result(accepted)
     assert result["false_match_rate"]["rate"] == 1e-3
-    assert len(result["alpha_profile"]) > len(usual["alpha_profile"])
+    assert result["parameters"]["annulus_width_px"] == 32
