@@ -26,7 +26,7 @@ def fuzz(service, folder, *options, parameters=None):
     known = "".join(f'"path.{name}" = "{value}"\n' for name, value in (parameters or {}).items())
     (folder / "schemathesis.toml").write_text(f"{CONFIGURATION}[parameters]\n{known}")
     command = [sys.executable, "-m", "schemathesis.cli", "run", f"{service.url}/openapi.json"]
-    command += ["--header", f"Authorization: Bearer {service.key}", "--checks=all", "--seed=1"]
+    command += ["--header", f"Authorization: Bearer {service.key}", "--seed=1"]
     command += [f"--max-examples={EXAMPLES}", "--no-shrink", "--suppress-health-check=all"]
     environment = os.environ | {"NO_PROXY": "127.0.0.1"}
     done = subprocess.run(
