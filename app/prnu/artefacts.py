@@ -30,7 +30,10 @@ def suppress_artefacts(noise: np.ndarray) -> np.ndarray:
     magnitude = np.abs(spectrum)
     over_rows(_notch_rows, len(spectrum), spectrum, magnitude, _background_power(magnitude))
     del magnitude
-    restored = fft.irfft2(spectrum, padded, norm="ortho", overwrite_x=True, workers=thread_count())
+    # One axis at a time, since irfft2 would copy the spectrum.
+    spectrum = fft.ifft(spectrum, axis=0, norm="ortho", overwrite_x=True, workers=thread_count())
+    restored = fft.irfft(spectrum[:height], padded[1], norm="ortho", workers=thread_count())
+    del spectrum
     return np.ascontiguousarray(restored[:height, :width])
 
 

@@ -14,9 +14,9 @@ LOWEST_THRESHOLD = 60.0
 FORMAT_VERSION = 1
 
 
-def size_term(megapixels: float) -> float:
-    """Return what a search's null z-score grows with: the root of the number of annuli."""
-    return float(megapixels**0.25)
+def size_term(megapixels: float, power: float) -> float:
+    """Return the Box-Cox transform of a size: zero at one megapixel, and its log at power 0."""
+    return float((megapixels**power - 1) / power) if power else math.log(megapixels)
 
 
 @dataclass(frozen=True)
@@ -24,11 +24,13 @@ class NullModel:
     """The upper tail of one search's score when the camera is wrong.
 
     At one megapixel, a share ``tail_share`` of scores exceed ``tail_start``, and the excess is
-    exponential with mean ``tail_scale``. At other sizes, √score moves by ``size_slope``.
+    exponential with mean ``tail_scale``. At other sizes, √score moves by ``size_slope`` times
+    the ``size_term``.
     """
 
     trials: int
     smallest_megapixels: float
+    size_power: float
     size_slope: float
     tail_share: float
     tail_start: float
@@ -37,7 +39,7 @@ class NullModel:
     def score_at(self, rate: float, megapixels: float) -> float:
         """Return the score that a share ``rate`` of wrong cameras exceed."""
         score = self.tail_start + self.tail_scale * max(0.0, math.log(self.tail_share / rate))
-        growth = size_term(max(megapixels, self.smallest_megapixels)) - 1
+        growth = size_term(max(megapixels, self.smallest_megapixels), self.size_power)
         return (math.sqrt(score) + self.size_slope * growth) ** 2
 
 

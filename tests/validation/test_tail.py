@@ -11,8 +11,8 @@ def test_the_fitted_tail_errs_high_for_a_maximum_of_gaussians():
     random, hypotheses = np.random.default_rng(0), 1e6
     sizes = random.choice([0.1, 1, 16], 4000)
     z = norm.isf(-np.expm1(np.log(random.random(4000)) / hypotheses))
-    model = fit_tail(sizes, (z + 0.5 * (sizes**0.25 - 1)) ** 2)
-    assert model.size_slope == pytest.approx(0.5, abs=0.03)
+    model = fit_tail(sizes, (z + 0.5 * (sizes**0.25 - 1)) ** 2, power=0.25)
+    assert model.size_slope == pytest.approx(0.125, abs=0.01)
     for size in (1, 16):
         exact = (norm.isf(1e-6 / hypotheses) + 0.5 * (size**0.25 - 1)) ** 2
         assert exact < model.score_at(1e-6, size) < 1.15 * exact

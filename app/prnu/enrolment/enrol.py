@@ -15,7 +15,6 @@ from app.prnu.enrolment.reference import Record, Reference, UnreadableReference
 from app.prnu.enrolment.second_look import Expectation, second_look
 from app.prnu.fingerprint import Fingerprint, finish
 from app.prnu.photo import NoUsableSignal, Photo, Shape
-from app.prnu.query import Query
 from app.prnu.residual import extract_residual
 from app.prnu.results import Caution, ReferenceOutcome
 
@@ -55,7 +54,7 @@ def enrol(
             if photo is not None and (residual := _admit(record, photo, records)) is not None:
                 total += residual
                 probes.add(residual)
-                del residual
+            photo = residual = None  # Neither may outlive its turn: each is a whole frame.
             report(done)
         admitted = [record for record in records if record.used]
         if admitted:
@@ -129,11 +128,7 @@ def _reconcile(
     core, expectation = _core(records, agreement, total.size / 1e6)
     for index, record in enumerate(records):
         if core.get(index) != 0:
-            residual = record.laid(extract_residual(record.reference.load().pixels).values)
-            total -= residual
-            if index in core:
-                total += residual[::-1, ::-1]
-                record.quarter_turns += 2
+            _take_back(total, record, turned=index in core)
             report()
     try:
         matrix = finish(total)
@@ -143,14 +138,26 @@ def _reconcile(
         return None
     for index, record in enumerate(records):
         if record.used and index not in core:
-            query = Query.from_photo(record.reference.load())
-            if (fitted := second_look(record, query, matrix, expectation)) is not None:
-                total += fitted
+            _add(total, second_look(record, matrix, expectation))
             report()
     used = [record for record in records if record.used]
     halves = [dict(list(core.items())[start::2]) for start in (0, 1)]
     strength = max(agreement.between(*halves), 0) ** 2 / agreement.megapixels if halves[1] else None
     return Fingerprint(finish(total) if len(used) > len(core) else matrix, grade(used, strength))
+
+
+def _take_back(total: np.ndarray, record: Record, *, turned: bool) -> None:
+    """Subtract a reference from ``total``, and add it the other way up if ``turned``."""
+    residual = record.laid(extract_residual(record.reference.load().pixels).values)
+    total -= residual
+    if turned:
+        total += residual[::-1, ::-1]
+        record.quarter_turns += 2
+
+
+def _add(total: np.ndarray, residual: np.ndarray | None) -> None:
+    if residual is not None:
+        total += residual
 
 
 def _core(

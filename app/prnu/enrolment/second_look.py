@@ -58,9 +58,10 @@ def _jpeg_step(record: Record) -> float:
 
 
 def second_look(
-    record: Record, query: Query, fingerprint: np.ndarray, expectation: Expectation
+    record: Record, fingerprint: np.ndarray, expectation: Expectation
 ) -> np.ndarray | None:
     """Return the reference's residual in the fingerprint's frame, or None if it is left out."""
+    query = Query.from_photo(record.reference.load())
     residual = query.residual.values
     layout = Layout("full_frame", residual.shape != fingerprint.shape, 1.0)
     frame = build_frame(query, fingerprint, layout, mirrors=False)

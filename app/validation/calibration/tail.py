@@ -19,21 +19,23 @@ _CHECKED_RATES = (1e-1, 1e-2, 1e-3)
 _QUOTED_RATE, _QUOTED_MEGAPIXELS = 1e-6, 12.0
 
 
-def fit_tail(megapixels: np.ndarray, scores: np.ndarray, *, confidence: float = 0.95) -> NullModel:
+def fit_tail(
+    megapixels: np.ndarray, scores: np.ndarray, *, power: float, confidence: float = 0.95
+) -> NullModel:
     """Fit an exponential tail, taking the upper ``confidence`` bound on its scale.
 
     The maximum of a Gaussian field thins out faster than that, so extrapolation errs high.
     """
     if len(scores) < _LEAST_TRIALS:
         raise CorpusError(f"A tail cannot be fitted to {len(scores)} trials. Ask for more.")
-    growth = np.array([size_term(size) - 1 for size in megapixels])
+    growth = np.array([size_term(size, power) for size in megapixels])
     z = np.sqrt(np.maximum(scores, 0))
     slope = max(0.0, float(np.polyfit(growth, z, 1)[0])) if np.ptp(growth) else 0.0
     levelled = np.sort(np.maximum(z - slope * growth, 0) ** 2)
     count = min(len(z) // 4, max(_LEAST_TAIL, round(_TAIL_SHARE * len(z))))
     start = levelled[-count - 1]
     scale = 2 * (levelled[-count:] - start).sum() / chi2.ppf(1 - confidence, 2 * count)
-    values = megapixels.min(), slope, count / len(z), start, scale
+    values = megapixels.min(), power, slope, count / len(z), start, scale
     return NullModel(len(z), *(round(float(value), 4) for value in values))
 
 
@@ -56,8 +58,13 @@ def calibration_record(scores: list[NullScore], *, cameras: int, photos: int) ->
 def _family_record(scores: list[NullScore]) -> dict[str, Any]:
     """Fit on wrong cameras alone. Turned fingerprints only check the fit."""
     fitted = np.array([(s.megapixels, s.score) for s in scores if s.source != "turned"]).T
-    model = fit_tail(*fitted)
-    low, middle = (fit_tail(*fitted, confidence=level).tail_scale for level in (0.05, 0.5))
+    # A tracker fits noise afresh in each annulus, and their number is the root of the pixels'.
+    # A curve has a fixed number of coefficients, and gains only from their finer resolution.
+    power = 0.25 if scores[0].family.startswith("adaptive") else 0.0
+    model = fit_tail(*fitted, power=power)
+    low, middle = (
+        fit_tail(*fitted, power=power, confidence=level).tail_scale for level in (0.05, 0.5)
+    )
     quoted = {
         name: round(replace(model, tail_scale=scale).score_at(_QUOTED_RATE, _QUOTED_MEGAPIXELS), 1)
         for name, scale in (("low", low), ("estimate", middle), ("high", model.tail_scale))
