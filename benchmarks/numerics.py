@@ -48,7 +48,7 @@ def stages(folder: Path) -> Iterator[Row]:
         "Tracker, path search and smoothing": seconds(search) - tables,
         "Score on pixels": seconds(partial(correlate, frame.query, frame.reference, mapping)),
         "Refine the centre (promising scores only)": seconds(partial(auto.refine, proposal)),
-        "Controls": seconds(partial(scrutinise, proposal.finding, 0)),
+        "Controls": seconds(partial(scrutinise, proposal.finding, 0, 0)),
     }
     yield [f"Stage at {MEGAPIXELS} MP", "ms", "Share"]
     for name, taken in times.items():

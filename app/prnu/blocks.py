@@ -17,9 +17,11 @@ def signed_square(value: float) -> float:
     return float(value * abs(value))
 
 
-def correlate(query: np.ndarray, reference: np.ndarray, mapping: RadialMap) -> np.ndarray:
+def correlate(
+    query: np.ndarray, reference: np.ndarray, mapping: RadialMap, *, every: int = 1
+) -> np.ndarray:
     """Return each block's share of the z-score under ``mapping``. CPCE is their sum, squared."""
-    sums = block_correlations(query, reference, mapping, block=BLOCK)
+    sums = block_correlations(query, reference, mapping, block=BLOCK, every=every)
     variance = null_variance(sums)
     return sums / np.sqrt(variance) if variance > 0 else np.zeros_like(sums)
 

@@ -14,6 +14,7 @@ from app.prnu.results import Evidence
 _SECTORS = 8
 _GRID_TILES = 16
 _PATCH_BLOCKS = 5
+_SAMPLED_BLOCKS = 4000
 # A patch is hot when its z-score passes this, plus a multiple of what the average patch has.
 _HOT_Z, _HOT_MULTIPLE = 7.0, 6.0
 # Chance takes one of the four controls past this about twice in a thousand matches.
@@ -29,8 +30,11 @@ class Scrutiny:
     patch_z: float
 
 
-def scrutinise(finding: Finding, annuli_with_signal: int) -> Scrutiny:
-    blocks, control = finding.blocks, _control_z(finding)
+def scrutinise(finding: Finding, threshold: float, annuli_with_signal: int) -> Scrutiny:
+    blocks = finding.blocks
+    # Under the threshold a control cannot change the verdict, so a sample of a large frame does.
+    every = 1 if finding.cpce > threshold else max(1, blocks.size // _SAMPLED_BLOCKS)
+    control = _control_z(finding, every)
     total = max(float(blocks.sum()), 1.0)
     x, y = (block_centres(blocks.shape) - finding.mapping.query_centre).T
     sector = (np.arctan2(y, x) / (2 * np.pi) * _SECTORS // 1).astype(int) % _SECTORS
@@ -49,7 +53,7 @@ def scrutinise(finding: Finding, annuli_with_signal: int) -> Scrutiny:
     return Scrutiny(evidence, scale * pattern_z, scale * patch_z)
 
 
-def _control_z(finding: Finding) -> float:
+def _control_z(finding: Finding, every: int) -> float:
     """Return the largest score under fingerprints that cannot be in the photo.
 
     Turning and mirroring expose symmetric patterns, and a shift by one period repeating ones.
@@ -59,7 +63,7 @@ def _control_z(finding: Finding) -> float:
 
     def z_under(orientation: Orientation, centre: Point) -> float:
         decoy = replace(mapping, orientation=orientation, reference_centre=centre)
-        return float(correlate(frame.query, frame.reference, decoy).sum())
+        return float(correlate(frame.query, frame.reference, decoy, every=every).sum())
 
     # Its sign is kept: removing the mean tile leaves a true match a negative echo here.
     scores = [z_under(mapping.orientation, (x + PERIOD / frame.reference_shrink, y))]

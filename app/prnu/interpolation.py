@@ -11,7 +11,10 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-PHASES = 64
+from app.prnu.threads import kernel
+
+_PHASE_BITS = 6
+PHASES = 2**_PHASE_BITS
 
 
 def cubic_weights(sharpness: float) -> np.ndarray:
@@ -22,7 +25,25 @@ def cubic_weights(sharpness: float) -> np.ndarray:
     return np.where(distance <= 1, near, far).astype(np.float32)
 
 
-WEIGHTS = cubic_weights(0.75)
+# The extra row weighs nothing, so a sample outside the image needs no branch.
+WEIGHTS = np.vstack([cubic_weights(0.75), np.zeros(4, np.float32)])
+
+
+@kernel
+def address_taps(places: np.ndarray, count: int, height: int, width: int) -> None:
+    """Turn the first ``count`` columns of ``places`` into arguments for the interpolators.
+
+    Rows 0 and 1 come in as x and y, in phases. They leave as the two phases, and row 2 as the
+    top left tap's pixel. A loop of its own lets the compiler vectorise this.
+    """
+    across, down, pixels = places[0], places[1], places[2]
+    last_left, last_top = np.uint32(max(0, width - 3)), np.uint32(max(0, height - 3))
+    for at in range(count):
+        x, y = across[at], down[at]
+        left, top = np.uint32((x >> _PHASE_BITS) - 1), np.uint32((y >> _PHASE_BITS) - 1)
+        inside = (left < last_left) & (top < last_top)
+        pixels[at] = np.uint32(top * np.uint32(width) + left) if inside else np.uint32(0)
+        across[at], down[at] = x & (PHASES - 1) if inside else PHASES, y & (PHASES - 1)
 
 
 def _interpolator(lanes: int) -> Any:

@@ -40,7 +40,7 @@ def match(
     progress.rings("score", finding.frame, rings)
 
     # What an artefact could have contributed is added to the bar, on the z scale.
-    scrutiny = scrutinise(finding, sum(has_signal))
+    scrutiny = scrutinise(finding, best.threshold, sum(has_signal))
     threshold = float((np.sqrt(best.threshold) + scrutiny.pattern_z + scrutiny.patch_z) ** 2)
     matched = finding.cpce > threshold
     warnings = list(cautions.artefact_cautions(scrutiny, finding.cpce, best.threshold))

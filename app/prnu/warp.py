@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from app.prnu.interpolation import PHASES, WEIGHTS, interpolate_one
+from app.prnu.interpolation import PHASES, WEIGHTS, address_taps, interpolate_one
 from app.prnu.photo import Shape
 from app.prnu.radial import RadialMap, farthest_corner
 from app.prnu.threads import kernel, over_rows
+
+_RUN = 16
+_STEPS = np.arange(_RUN, dtype=np.float32)
 
 
 def warp(reference: np.ndarray, mapping: RadialMap, shape: Shape) -> np.ndarray:
@@ -16,11 +19,14 @@ def warp(reference: np.ndarray, mapping: RadialMap, shape: Shape) -> np.ndarray:
 
 
 def block_correlations(
-    query: np.ndarray, reference: np.ndarray, mapping: RadialMap, *, block: int
+    query: np.ndarray, reference: np.ndarray, mapping: RadialMap, *, block: int, every: int = 1
 ) -> np.ndarray:
-    """Return the sum of ``query`` times the warped ``reference`` over each square block."""
-    sums = np.zeros([-(-size // block) for size in query.shape])
-    arguments = (query, reference, *_prepare(mapping, query.shape), block, sums)
+    """Return the sum of ``query`` times the warped ``reference`` over each square block.
+
+    Only one row of blocks in ``every`` is computed.
+    """
+    sums = np.zeros((-(-query.shape[0] // (block * every)), -(-query.shape[1] // block)))
+    arguments = (query, reference, *_prepare(mapping, query.shape), block, every, sums)
     over_rows(_correlate_rows, len(sums), *arguments)
     return sums
 
@@ -28,7 +34,7 @@ def block_correlations(
 def _prepare(mapping: RadialMap, shape: Shape) -> tuple[np.ndarray, np.ndarray]:
     """Return the map's linear part, and its stretch at each whole query radius."""
     centres = [*mapping.query_centre, *mapping.reference_centre]
-    radius = np.maximum(np.arange(farthest_corner(shape, mapping.query_centre) + 3), 1e-3)
+    radius = np.maximum(np.arange(farthest_corner(shape, mapping.query_centre) + _RUN + 3), 1e-3)
     return (
         np.array([*centres, *mapping.orientation.matrix.ravel()], np.float32),
         (mapping.reference_radius(radius) / radius).astype(np.float32),
@@ -47,24 +53,34 @@ def _warp_row(
     height, width = reference.shape
     query_x, query_y, centre_x, centre_y, xx, xy, yx, yy = linear
     dy, phases, half = np.float32(row) - query_y, np.float32(PHASES), np.float32(0.5)
-    columns, rows = places[0], places[1]
-    # Coordinates first, in a loop of their own, which the compiler can vectorise.
+    across, down, pixels = places[0], places[1], places[2]
+    # The stretch changes so slowly that one look-up serves a run of pixels.
+    after = _stretch_at(stretch, -query_x, dy)
+    for run in range(np.uint64(across.size // _RUN)):
+        first = run * np.uint64(_RUN)
+        start = np.float32(first) - query_x
+        before, after = after, _stretch_at(stretch, start + np.float32(_RUN), dy)
+        slope = (after - before) * np.float32(1 / _RUN)
+        for step in range(np.uint64(_RUN)):
+            dx, gain = start + _STEPS[step], before + slope * _STEPS[step]
+            across[first + step] = np.int32((centre_x + gain * (xx * dx + xy * dy)) * phases + half)
+            down[first + step] = np.int32((centre_y + gain * (yx * dx + yy * dy)) * phases + half)
+    address_taps(places, out.size, height, width)
     for x in range(out.size):
-        dx = np.float32(np.int32(x)) - query_x
-        radius = np.sqrt(dx * dx + dy * dy)
-        ring = np.uint32(radius)
-        inner, outer = stretch[ring], stretch[ring + np.uint32(1)]
-        gain = inner + (outer - inner) * (radius - np.float32(ring))
-        columns[x] = np.int32((centre_x + gain * (xx * dx + xy * dy)) * phases + half)
-        rows[x] = np.int32((centre_y + gain * (yx * dx + yy * dy)) * phases + half)
-    for x in range(out.size):
-        left, top = columns[x] // PHASES - 1, rows[x] // PHASES - 1
-        value = np.float32(0)
-        if 0 <= left < width - 3 and 0 <= top < height - 3:
-            value = interpolate_one(
-                reference, top * width + left, width, WEIGHTS, columns[x] % PHASES, rows[x] % PHASES
-            )[0]
-        out[x] = value
+        out[x] = interpolate_one(reference, pixels[x], width, WEIGHTS, across[x], down[x])[0]
+
+
+@kernel
+def _stretch_at(stretch: np.ndarray, dx: np.float32, dy: np.float32) -> np.float32:
+    radius = np.sqrt(dx * dx + dy * dy)
+    ring = np.uint32(radius)
+    inner, outer = stretch[ring], stretch[ring + np.uint32(1)]
+    return np.float32(inner + (outer - inner) * (radius - np.float32(ring)))
+
+
+@kernel
+def _places_for(width: int) -> np.ndarray:
+    return np.empty((3, -(-width // _RUN) * _RUN), np.int32)
 
 
 @kernel
@@ -76,7 +92,7 @@ def _warp_rows(
     start: int,
     stop: int,
 ) -> None:
-    places = np.empty((2, warped.shape[1]), np.int32)
+    places = _places_for(warped.shape[1])
     for row in range(start, stop):
         _warp_row(reference, linear, stretch, row, places, warped[row])
 
@@ -88,15 +104,17 @@ def _correlate_rows(
     linear: np.ndarray,
     stretch: np.ndarray,
     block: int,
+    every: int,
     sums: np.ndarray,
     start: int,
     stop: int,
 ) -> None:
     height, width = query.shape
-    places, warped = np.empty((2, width), np.int32), np.empty(width, np.float32)
+    places, warped = _places_for(width), np.empty(width, np.float32)
     for band in range(start, stop):
         products = np.zeros(width, np.float32)
-        for row in range(band * block, min(height, (band + 1) * block)):
+        top = band * block * every
+        for row in range(top, min(height, top + block)):
             _warp_row(reference, linear, stretch, row, places, warped)
             for x in range(width):
                 products[x] += warped[x] * query[row, x]

@@ -111,26 +111,28 @@ def _shift_surfaces(
     query: np.ndarray, warped: np.ndarray, surfaces: np.ndarray, start: int, stop: int
 ) -> None:
     height, width = query.shape
-    columns = surfaces.shape[1]
-    # The warped rows, with a border, so that the inner loop has a fixed length.
-    strip = np.zeros((_TILE + 2 * _REACH, width + 2 * _REACH), np.float32)
-    products = np.empty(_TILE, np.float32)
+    # With both tiles copied to rows of one length, each shift is a single long dot product.
+    pitch = _TILE + 2 * _REACH
+    tile, around = np.zeros(_TILE * pitch, np.float32), np.zeros((pitch + 1) * pitch, np.float32)
     for band in range(start, stop):
-        for row in range(len(strip)):
-            y, target = band * _TILE + row - _REACH, strip[row, _REACH:]
-            for x in range(width):
-                target[x] = warped[y, x] if 0 <= y < height else 0
-        for column in range(columns):
-            top, left = np.uint64(band * _TILE), np.uint64(column * _TILE)
-            for dy in range(np.uint64(_SHIFTS)):
-                for dx in range(np.uint64(_SHIFTS)):
-                    products[:] = 0
-                    for y in range(np.uint64(_TILE)):
-                        for x in range(np.uint64(_TILE)):
-                            products[x] += query[top + y, left + x] * strip[y + dy, left + dx + x]
-                    total = np.float32(0)
-                    for x in range(_TILE):
-                        total += products[x]
+        for column in range(surfaces.shape[1]):
+            top, left = band * _TILE, column * _TILE
+            for y in range(_TILE):
+                source, target = query[top + y, left:], tile[y * pitch :]
+                for x in range(_TILE):
+                    target[x] = source[x]
+            around[:] = 0
+            first, last = max(0, left - _REACH), min(width, left + _TILE + _REACH)
+            for y in range(max(0, top - _REACH), min(height, top + _TILE + _REACH)):
+                source = warped[y, first:]
+                target = around[(y - top + _REACH) * pitch + first - left + _REACH :]
+                for x in range(last - first):
+                    target[x] = source[x]
+            for dy in range(_SHIFTS):
+                for dx in range(_SHIFTS):
+                    shifted, total = around[dy * pitch + dx :], np.float32(0)
+                    for x in range(tile.size):
+                        total += tile[x] * shifted[x]
                     surfaces[band, column, dy, dx] = total
 
 

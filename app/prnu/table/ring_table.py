@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.prnu.fold import Fold, lane_signs
-from app.prnu.interpolation import PHASES, WEIGHTS, interpolate_four
+from app.prnu.interpolation import PHASES, WEIGHTS, address_taps, interpolate_four
 from app.prnu.radial import Orientation
 from app.prnu.threads import in_parallel, kernel
 
@@ -143,22 +143,23 @@ def _sample(
 ) -> None:
     height, width, _ = lanes.shape
     count = directions.shape[1]
-    columns, rows = np.empty(count, np.int32), np.empty(count, np.int32)
-    phases, half, none = np.float32(PHASES), np.float32(0.5), np.float32(0)
+    places = np.empty((3, count), np.int32)
+    across, down, pixels = places[0], places[1], places[2]
+    phases, half, (x, y) = np.float32(PHASES), np.float32(0.5), origin
+    cosines, sines = directions[0], directions[1]
     for ring, radius in enumerate(radii):
+        if radius < 0:
+            samples[:, ring] = 0
+            continue
         for at in range(count):
-            columns[at] = np.int32((origin[0] + radius * directions[0, at]) * phases + half)
-            rows[at] = np.int32((origin[1] + radius * directions[1, at]) * phases + half)
+            across[at] = np.int32((x + radius * cosines[at]) * phases + half)
+            down[at] = np.int32((y + radius * sines[at]) * phases + half)
+        address_taps(places, count, height, width)
         a, b, c, d = samples[0, ring], samples[1, ring], samples[2, ring], samples[3, ring]
         for at in range(count):
-            left, top = columns[at] // PHASES - 1, rows[at] // PHASES - 1
-            if radius >= 0 and left < width - 3 and top < height - 3:
-                offset, x, y = 4 * (top * width + left), columns[at] % PHASES, rows[at] % PHASES
-                a[at], b[at], c[at], d[at] = interpolate_four(
-                    lanes, offset, 4 * width, WEIGHTS, x, y
-                )
-            else:
-                a[at] = b[at] = c[at] = d[at] = none
+            a[at], b[at], c[at], d[at] = interpolate_four(
+                lanes, 4 * pixels[at], 4 * width, WEIGHTS, across[at], down[at]
+            )
 
 
 @kernel
