@@ -18,6 +18,7 @@ from app.runtime import Runtime
 from app.settings import MEGABYTE, Settings
 from app.storage.store import is_out_of_space, storage_full
 from workers import enrolling, matching
+from workers.allocator import keep_freed_memory
 from workers.attempt import Attempt, ClaimLost
 from workers.memory import WorkerMemory
 from workers.watchdog import watched
@@ -41,6 +42,7 @@ class Worker:
         """Warm up, and only then count as alive: a ready service has no slow first job."""
         settings = self._runtime.settings
         set_thread_count(settings.worker_threads or max(1, _cores() // max(settings.workers, 1)))
+        keep_freed_memory()
         warm_up()
         if self._wait_for_the_store():
             self._beat()

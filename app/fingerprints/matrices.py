@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,10 +42,15 @@ def save(session: Session, fingerprint_id: str, encoded: EncodedMatrix) -> None:
 def load(session: Session, fingerprint: FingerprintRow) -> np.ndarray:
     """Return the float32 matrix, rows by columns."""
     values, filled = np.empty(fingerprint.height * fingerprint.width, np.float32), 0
-    for data in _checked_chunks(session, fingerprint):
-        band = np.frombuffer(data, _STORED)
-        values[filled : filled + len(band)] = band
-        filled += len(band)
+    # Widening takes as long as reading and hashing, so it runs beside them.
+    with ThreadPoolExecutor(1) as pool:
+        widening = []
+        for data in _checked_chunks(session, fingerprint):
+            band = np.frombuffer(data, _STORED)
+            widening.append(pool.submit(np.copyto, values[filled : filled + len(band)], band))
+            filled += len(band)
+    for done in widening:
+        done.result()
     return values.reshape(fingerprint.height, fingerprint.width)
 
 

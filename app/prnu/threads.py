@@ -62,8 +62,10 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> list[R
     return list(pool.map(work, items))
 
 
-def over_rows(row_kernel: Callable[..., Result], rows: int, *arguments: object) -> list[Result]:
-    """Call ``row_kernel(*arguments, start, stop)`` on bands that together cover ``rows``."""
-    bands = max(1, min(thread_count(), rows // 16))
+def over_rows(
+    row_kernel: Callable[..., Result], rows: int, *arguments: object, least: int = 16
+) -> list[Result]:
+    """Call ``row_kernel(*arguments, start, stop)`` on bands of ``least`` rows or more."""
+    bands = max(1, min(thread_count(), rows // least))
     edges = [rows * band // bands for band in range(bands + 1)]
     return in_parallel(lambda at: row_kernel(*arguments, edges[at], edges[at + 1]), range(bands))

@@ -23,15 +23,22 @@ _GRID_STEPS = 8
 _STARTS = 6
 _STEPS_PX = np.array([0.8, 0.4, 0.2, 0.1])
 _MAX_SWEEPS = 10
+_LEAST_GAIN = 1.012
 
 
-def refine_centre(query: np.ndarray, reference: np.ndarray, mapping: RadialMap) -> RadialMap:
-    """Return ``mapping`` with the centre, shift and curve that score best near it."""
-    surfaces = np.zeros((*(size // _TILE for size in query.shape), _SHIFTS, _SHIFTS), np.float32)
+def refine_centre(
+    query: np.ndarray, reference: np.ndarray, mapping: RadialMap, *, every: int = 1
+) -> RadialMap:
+    """Return the centre, shift and curve that score best near ``mapping``, or itself if none gains.
+
+    One row of tiles in ``every`` is used.
+    """
+    rows, columns = (size // _TILE for size in query.shape)
+    tiles = block_centres((rows, columns), _TILE).reshape(rows, -1)[::every].reshape(-1, 2)
+    surfaces = np.zeros((len(tiles) // columns, columns, _SHIFTS, _SHIFTS), np.float32)
     warped = warp(reference, mapping, query.shape)
-    over_rows(_shift_surfaces, len(surfaces), query, warped, surfaces)
+    over_rows(_shift_surfaces, len(surfaces), query, warped, every, surfaces, least=1)
     del warped
-    tiles = block_centres(surfaces.shape[:2], _TILE)
     moves, curves = _moves(mapping, tiles, query.shape)
     surfaces = surfaces.reshape(-1, _SHIFTS, _SHIFTS)
 
@@ -49,6 +56,8 @@ def refine_centre(query: np.ndarray, reference: np.ndarray, mapping: RadialMap) 
         if score > best_score and np.abs(found[:2]).max() <= 1.5 * limit:
             best, best_score = found, score
 
+    if best_score < _LEAST_GAIN * surfaces[:, _REACH, _REACH].sum():
+        return mapping
     query_x, query_y = mapping.query_centre + best[:2]
     x, y = mapping.reference_centre + mapping.orientation.matrix @ (best[:2] + best[2:4])
     radius = np.arange(curves.shape[1])
@@ -108,7 +117,7 @@ def _starts(
 
 @kernel
 def _shift_surfaces(
-    query: np.ndarray, warped: np.ndarray, surfaces: np.ndarray, start: int, stop: int
+    query: np.ndarray, warped: np.ndarray, every: int, surfaces: np.ndarray, start: int, stop: int
 ) -> None:
     height, width = query.shape
     # With both tiles copied to rows of one length, each shift is a single long dot product.
@@ -116,7 +125,7 @@ def _shift_surfaces(
     tile, around = np.zeros(_TILE * pitch, np.float32), np.zeros((pitch + 1) * pitch, np.float32)
     for band in range(start, stop):
         for column in range(surfaces.shape[1]):
-            top, left = band * _TILE, column * _TILE
+            top, left = band * every * _TILE, column * _TILE
             for y in range(_TILE):
                 source, target = query[top + y, left:], tile[y * pitch :]
                 for x in range(_TILE):

@@ -24,6 +24,8 @@ _FLEXIBLE_DEGREE = 9
 # A curve has more freedom than no curve, and must earn it: in z², under a fit to noise alone.
 _CURVE_ALLOWANCE = 12.0
 _WORTHWHILE_GAIN = 1.04
+# Enough to place the centre by, so a stronger match is refined on a sample of its frame.
+_AMPLE_CPCE = 600
 
 
 @dataclass(frozen=True)
@@ -68,9 +70,8 @@ def search(frame: Frame, settings: TrackerSettings, progress: Progress) -> Propo
     mapping = RadialMap(
         frame.query_centre, frame.reference_centre, frame.orientations[at], _within_table(curve)
     )
-    return Proposal(
-        Finding(CENTRED, frame, mapping), replace(mapping, displacement=_within_table(flexible))
-    )
+    bent = mapping if flexible is curve else replace(mapping, displacement=_within_table(flexible))
+    return Proposal(Finding(CENTRED, frame, mapping), bent)
 
 
 def refine(proposal: Proposal) -> Finding:
@@ -78,7 +79,10 @@ def refine(proposal: Proposal) -> Finding:
     frame, best = proposal.finding.frame, proposal.finding
     mapping = proposal.flexible
     for _ in range(3):
-        mapping = refine_centre(frame.query, frame.reference, mapping)
+        every = int(np.clip(best.cpce // _AMPLE_CPCE, 1, 1 + len(frame.query) // 1000))
+        mapping = refine_centre(frame.query, frame.reference, mapping, every=every)
+        if mapping is best.mapping:
+            break
         mapping = replace(mapping, displacement=_within_table(mapping.displacement))
         found = Finding(REFINED, frame, mapping)
         if found.cpce < _WORTHWHILE_GAIN * best.cpce:
