@@ -6,6 +6,7 @@ from PIL import Image, ImageDraw
 
 from app.prnu.blocks import rigid_z
 from app.prnu.enrolment import enrol
+from app.prnu.methods.plain import signed_pce
 from app.prnu.radial import Orientation
 from app.prnu.residual import extract_residual
 from tests.prnu.scenes import SHAPE, codes, examine, flats, jpeg, noise, photo, references
@@ -86,7 +87,8 @@ def test_a_shared_artefact_never_gives_a_silent_match(name):
 def test_an_artefact_that_fools_a_bare_correlation_is_removed_or_discounted(name, code):
     mark = ARTEFACTS[name]
     bare = sum(extract_residual(mark(flat)).values for flat in flats())
-    assert rigid_z(extract_residual(mark(photo(2))).values, bare, Orientation()) ** 2 > 100
+    stranger = extract_residual(mark(photo(2))).values
+    assert max(signed_pce(stranger, bare), rigid_z(stranger, bare, Orientation()) ** 2) > 100
     result = examine(mark(photo(2)), marked_fingerprint(mark))
     assert result.verdict == "no_match"
     assert code is None or code in codes(result)

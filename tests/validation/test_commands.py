@@ -72,4 +72,5 @@ def test_calibrate_writes_a_file_like_the_shipped_one(lab, tmp_path):
         "stranger": 24,
         "turned": 8,
     }
-    assert 25 < NullModel(**families["auto"]["model"]).score_at(1e-6, 0.12) < 150
+    highest = families["auto"]["counted"]["stranger"]["highest"]
+    assert 5 < highest < NullModel(**families["auto"]["model"]).score_at(1e-6, 0.12)
