@@ -59,6 +59,8 @@ def run_match(attempt: Attempt, memory: WorkerMemory) -> None:
     except NoUsableSignal as error:
         raise _no_signal(photo.filename, error) from error
     warnings = [*found.warnings, *frame_warnings(job.files), *[_IMPORTED] * stored.imported]
+    # A reference that may be another camera's bears on every verdict that rests on it.
+    warnings += [each for each in stored.warnings if each.code == "unconfirmed_references"]
     attempt.finish(
         MatchResult(
             **{**vars(found), "warnings": warnings},

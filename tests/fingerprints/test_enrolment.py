@@ -81,3 +81,10 @@ def test_more_references_make_a_new_fingerprint_and_leave_the_old(embedded):
 
     mistaken = embedded.result(embedded.enrol(camera, pictures.references(14)))
     assert "unlike_earlier_fingerprint" in codes(mistaken)
+
+
+def test_a_match_repeats_that_its_references_could_not_be_confirmed(embedded):
+    camera, mixed = embedded.new_camera(), [pictures.references(sensor)[0] for sensor in (1, 2)]
+    assert "unconfirmed_references" in codes(embedded.result(embedded.enrol(camera, mixed)))
+    result = embedded.result(embedded.submit(camera, pictures.query(2)))
+    assert result["verdict"] == "match" and "unconfirmed_references" in codes(result)
