@@ -73,7 +73,7 @@ export function enrolmentView(job, banner) {
         beside: qualityCard(result),
         below:
           leftOutFirst.length > 0 &&
-          card("References", table("Outcome of each reference", COLUMNS, leftOutFirst)),
+          card("References", h("div.references", {}, table("Outcome of each reference", COLUMNS, leftOutFirst))),
       };
     },
   };
