@@ -10,11 +10,13 @@ from app.prnu.geometry.framing import Layout
 from app.prnu.options import MatchOptions, TrackerSettings
 from app.prnu.photo import Shape
 from app.prnu.query import Query
-from app.prnu.residual import SATURATED
+from app.prnu.residual import SATURATED, SIGMA
 from app.prnu.results import Caution, FingerprintQuality
 
 _DARK_LEVEL = 50
 _SATURATED_SHARE = 0.35
+# The denoiser takes nearly everything for noise when this much gets through.
+_BUSY_VARIANCE = 0.35 * SIGMA**2
 _SMALL_MEGAPIXELS = 2.0
 _LOW_JPEG_QUALITY = 78
 _FEW_REFERENCES = 5
@@ -68,6 +70,11 @@ def weak_photo_cautions(query: Query, compared_megapixels: float) -> Iterator[Ca
         yield Caution(
             "photo_saturated",
             f"{saturated:.0%} of the photo is saturated, and holds no sensor noise. {hidden}",
+        )
+    if query.residual.variance > _BUSY_VARIANCE:
+        yield Caution(
+            "photo_textured",
+            f"The photo is full of fine detail or grain, which drowns sensor noise. {hidden}",
         )
     if compared_megapixels < _SMALL_MEGAPIXELS:
         yield Caution(

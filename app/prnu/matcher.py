@@ -1,6 +1,6 @@
 """Decide whether a photo came from the camera of a fingerprint."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -43,6 +43,11 @@ def match(
     scrutiny = scrutinise(finding, best.threshold, sum(has_signal))
     threshold = float((np.sqrt(best.threshold) + scrutiny.pattern_z + scrutiny.patch_z) ** 2)
     matched = finding.cpce > threshold
+    stopped_early = options.method == "adaptive" and options.tracker.early_stopping
+    if stopped_early and best.margin > 0 and not matched:
+        # It stopped at a bar that has since been raised. The other annuli may clear that too.
+        to_the_end = replace(options, tracker=replace(options.tracker, early_stopping=False))
+        return match(query, fingerprint, to_the_end, on_annulus=on_annulus)
     warnings = list(cautions.artefact_cautions(scrutiny, finding.cpce, best.threshold))
     warnings += cautions.settings_cautions(options)
     if not matched:

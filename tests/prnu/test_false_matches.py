@@ -92,3 +92,10 @@ def test_an_artefact_that_fools_a_bare_correlation_is_removed_or_discounted(name
     result = examine(mark(photo(2)), marked_fingerprint(mark))
     assert result.verdict == "no_match"
     assert code is None or code in codes(result)
+
+
+def test_adaptive_goes_on_past_a_threshold_that_a_guard_has_raised():
+    mark = ARTEFACTS["mirror symmetry"]
+    result = examine(mark(photo(seed=1)), marked_fingerprint(mark), method="adaptive")
+    assert (result.verdict, codes(result)) == ("match", {"high_control"})
+    assert result.parameters["early_stopping"] is False

@@ -141,6 +141,7 @@ def test_the_threshold_allows_for_the_rate_the_search_and_the_cameras_tried():
         ("photo_dark", lambda pixels: pixels // 6, None),
         ("photo_saturated", lambda pixels: np.where(pixels > 150, 255, pixels), None),
         ("photo_compressed", lambda pixels: jpeg(pixels, 50), Hints(jpeg_quality=50)),
+        ("photo_textured", lambda p: (p + 5 * noise((*SHAPE, 1))).astype(np.uint8), None),
         ("digital_zoom", lambda pixels: pixels, Hints(digital_zoom=1.4)),
     ],
 )
