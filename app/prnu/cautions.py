@@ -15,7 +15,7 @@ from app.prnu.results import Caution, FingerprintQuality
 
 _DARK_LEVEL = 50
 _SATURATED_SHARE = 0.35
-# The denoiser takes nearly everything for noise when this much gets through.
+# In grey levels squared. Ordinary scenes leave about half of this.
 _BUSY_VARIANCE = 0.35 * SIGMA**2
 _SMALL_MEGAPIXELS = 2.0
 _LOW_JPEG_QUALITY = 78
