@@ -104,14 +104,16 @@ def test_postgres_crashing_mid_job(service):
 def test_postgres_crashing_during_an_upload_gives_no_202(service):
     path = f"/v1/cameras/{service.new_camera()}/fingerprints"
     incoming = service.data_dir / "incoming"
+    # An API that another test killed may have left a folder, which the sweeper clears later.
+    earlier = set(incoming.iterdir())
     with begun(service, path, service.key) as connection:
         send_chunk(connection, part_header("images", b"a.jpg") + pictures.query(1) + bytes(2**20))
-        wait_until(lambda: list(incoming.iterdir()), "the upload to reach the disk")
+        wait_until(lambda: set(incoming.iterdir()) - earlier, "the upload to reach the disk")
         with down(service.postgres):
             send_chunk(connection, END)
             send_chunk(connection, b"")
             assert refusal(connection) == (503, "database_unavailable")
-    assert not list(incoming.iterdir())
+    wait_until(lambda: set(incoming.iterdir()) <= earlier, "the upload to go", seconds=10)
     service.wait_ready()
 
 
