@@ -1,7 +1,6 @@
 """A worker process, the same under Celery and in embedded mode: claim, run, record."""
 
 import logging
-import os
 import threading
 import time
 from collections.abc import Callable
@@ -11,7 +10,7 @@ from app import logs, schema
 from app.database import UNAVAILABLE
 from app.jobs import lifecycle, roster
 from app.jobs.models import JobRow
-from app.prnu.threads import set_thread_count
+from app.prnu.threads import set_thread_count, usable_cores
 from app.prnu.warmup import warm_up
 from app.problems import Problem
 from app.runtime import Runtime
@@ -41,7 +40,9 @@ class Worker:
     def start(self) -> None:
         """Warm up, and only then count as alive: a ready service has no slow first job."""
         settings = self._runtime.settings
-        set_thread_count(settings.worker_threads or max(1, _cores() // max(settings.workers, 1)))
+        set_thread_count(
+            settings.worker_threads or max(1, usable_cores() // max(settings.workers, 1))
+        )
         keep_freed_memory()
         warm_up()
         if self._wait_for_the_store():
@@ -144,9 +145,3 @@ def _as_problem(error: Exception) -> Problem:
         f"The worker met an unexpected {type(error).__name__}. Its log has the cause, under this "
         "job's id.",
     )
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

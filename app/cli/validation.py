@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
@@ -13,6 +12,8 @@ from rich.console import Console
 from rich.progress import track
 from rich.table import Table
 from rich.text import Text
+
+from app.prnu.options import Search
 
 if TYPE_CHECKING:
     from app.validation.corpus import Camera
@@ -25,11 +26,6 @@ Folder = Annotated[
     ),
 ]
 _ERROR_EXIT = 2
-
-
-class Search(StrEnum):
-    standard = "standard"
-    thorough = "thorough"
 
 
 def register(app: typer.Typer) -> None:
@@ -65,7 +61,7 @@ def validate(
         ),
     ] = None,
     strangers: Annotated[int, typer.Option(min=1, help="Wrong cameras for each photo.")] = 1,
-    search: Annotated[Search, typer.Option(help="How far auto searches.")] = Search.standard,
+    search: Annotated[Search, typer.Option(help="How far auto searches.")] = "standard",
     false_match_rate: Annotated[
         float | None, typer.Option(min=1e-12, max=0.1, show_default="the service's setting")
     ] = None,
@@ -81,7 +77,7 @@ def validate(
                 options,
                 false_match_rate=false_match_rate or settings.false_match_rate,
                 tracker=settings.tracker,
-                search="thorough" if name == "auto" and search is Search.thorough else "standard",
+                search=search if name == "auto" else "standard",
             )
             for name, options in methods.choose_methods(method or ["auto"]).items()
         }

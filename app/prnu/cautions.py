@@ -11,7 +11,7 @@ from app.prnu.options import MatchOptions, TrackerSettings
 from app.prnu.photo import Shape
 from app.prnu.query import Query
 from app.prnu.residual import SATURATED, SIGMA
-from app.prnu.results import Caution, FingerprintQuality
+from app.prnu.results import FEW_REFERENCES, Caution, FingerprintQuality
 
 _DARK_LEVEL = 50
 _SATURATED_SHARE = 0.35
@@ -19,7 +19,6 @@ _SATURATED_SHARE = 0.35
 _BUSY_VARIANCE = 0.35 * SIGMA**2
 _SMALL_MEGAPIXELS = 2.0
 _LOW_JPEG_QUALITY = 78
-_FEW_REFERENCES = 5
 _NOTABLE_PATCH_SHARE = 0.15
 
 
@@ -92,11 +91,11 @@ def weak_photo_cautions(query: Query, compared_megapixels: float) -> Iterator[Ca
 
 def weak_fingerprint_cautions(quality: FingerprintQuality) -> Iterator[Caution]:
     remedy = "A true match may not have shown. Enrol more photos of a bright, even surface."
-    if 0 < quality.references_used < _FEW_REFERENCES:
+    if 0 < quality.references_used < FEW_REFERENCES:
         yield Caution(
             "few_references",
             f"The fingerprint rests on only {quality.references_used} of the "
-            f"{_FEW_REFERENCES} or more references that it needs. {remedy}",
+            f"{FEW_REFERENCES} or more references that it needs. {remedy}",
         )
     elif quality.grade == "weak":
         yield Caution("weak_fingerprint", f"The references agree only faintly. {remedy}")
@@ -118,7 +117,7 @@ def unsearched_cautions(
             f"The photo is {query.shape[1]}×{query.shape[0]} and the fingerprint "
             f"{sensor[1]}×{sensor[0]}, and no crop that was tried explains that. {remedy}",
         )
-    if (zoom := query.photo.hints.digital_zoom or 1) > 1.01:
+    if zoom := query.photo.hints.zoom:
         remedy = "" if options.method == "auto" else " Only method=auto searches for it."
         yield Caution(
             "digital_zoom",

@@ -22,6 +22,11 @@ class Hints:
     camera_model: str | None = None
     jpeg_quality: int | None = None
 
+    @property
+    def zoom(self) -> float | None:
+        """Return the digital zoom, if it is enough to count as one."""
+        return self.digital_zoom if (self.digital_zoom or 1) > 1.01 else None
+
 
 @dataclass(frozen=True, eq=False)
 class Photo:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 Framing = Literal["full_frame", "resized", "centred_crop", "digital_zoom", "crop"]
+# With fewer, no fingerprint is graded good, and a no-match carries a warning.
+FEW_REFERENCES = 5
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,7 @@ def _candidates(
             yield _radial(frame, _CENTRED_SHARE * frame_rate, options, progress, eager=thorough)
         else:
             yield _published(frame, frame_rate, options, progress)
-    ranges = zoom_ranges(query.photo.hints.digital_zoom, blind=thorough)
+    ranges = zoom_ranges(query.photo.hints.zoom, blind=thorough)
     if options.method != "auto" or not ranges:
         return
     if thorough:

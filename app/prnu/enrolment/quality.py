@@ -3,10 +3,10 @@
 import numpy as np
 
 from app.prnu.enrolment.reference import Record
-from app.prnu.results import FingerprintQuality
+from app.prnu.results import FEW_REFERENCES, FingerprintQuality
 
 _GOOD_AGREEMENT, _FAIR_AGREEMENT = 1000.0, 100.0
-_AMPLE_REFERENCES, _FEW_REFERENCES = 10, 5
+_AMPLE_REFERENCES = 10
 _DIM_LEVEL = 90
 _LOW_JPEG_QUALITY = 85
 
@@ -24,7 +24,7 @@ def grade(used: list[Record], agreement: float | None) -> FingerprintQuality:
     qualities = [record.hints.jpeg_quality for record in used if record.hints.jpeg_quality]
     if qualities and np.median(qualities) < _LOW_JPEG_QUALITY:
         advice.append("The references are heavily compressed. Use the camera's best quality.")
-    if strength >= _GOOD_AGREEMENT and count >= _FEW_REFERENCES:
+    if strength >= _GOOD_AGREEMENT and count >= FEW_REFERENCES:
         return FingerprintQuality("good", count, agreement, advice)
     return FingerprintQuality(
         "fair" if strength >= _FAIR_AGREEMENT else "weak", count, agreement, advice

@@ -40,7 +40,7 @@ class Record:
 
     @property
     def zoomed(self) -> bool:
-        return (self.hints.digital_zoom or 1) > 1.01
+        return self.hints.zoom is not None
 
     def laid(self, residual: np.ndarray) -> np.ndarray:
         return np.rot90(residual, self.quarter_turns)

@@ -44,7 +44,7 @@ class _Peak(NamedTuple):
 def zoom_ranges(hint: float | None, *, blind: bool) -> list[tuple[float, float]]:
     """Return the ranges of zoom to search, given what EXIF says."""
     ranges = [(1.0, MAX_BLIND_ZOOM * 1.01)] if blind else []
-    if hint is not None and hint > 1.01:
+    if hint is not None:
         low, high = (
             max([1.0, hint / _HINT_TOLERANCE, *(r[1] for r in ranges)]),
             hint * _HINT_TOLERANCE,
