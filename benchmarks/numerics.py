@@ -6,17 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from app.prnu.blocks import correlate
-from app.prnu.evidence import scrutinise
-from app.prnu.fold import fold
-from app.prnu.geometry.framing import Frame, Layout, build_frame
+from app.prnu.compute.threads import in_parallel, thread_count
+from app.prnu.decision.evidence import scrutinise
+from app.prnu.maps.blocks import correlate
+from app.prnu.maps.fold import fold
+from app.prnu.maps.framing import Frame, Layout, build_frame
+from app.prnu.maps.ring_table import RingTable, multiply_adds, ring_tables
 from app.prnu.matcher import match
-from app.prnu.methods import auto
 from app.prnu.options import MatchOptions, TrackerSettings
-from app.prnu.progress import Progress
 from app.prnu.query import Query
-from app.prnu.table.ring_table import RingTable, multiply_adds, ring_tables
-from app.prnu.threads import in_parallel, thread_count
+from app.prnu.search.methods import auto
+from app.prnu.search.progress import Progress
 from app.validation.corpus import read_photo
 from app.validation.methods import METHODS
 from benchmarks.subject import Subject, seconds

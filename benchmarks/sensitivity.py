@@ -13,12 +13,12 @@ from pathlib import Path
 import numpy as np
 from scipy import fft, ndimage
 
-from app.prnu.artefacts import suppress_artefacts
-from app.prnu.blocks import correlate, rigid_z
-from app.prnu.denoise import wavelet_noise
+from app.prnu.maps.blocks import correlate, rigid_z
+from app.prnu.maps.radial import Orientation, RadialMap, frame_centre, orientations
 from app.prnu.photo import Photo
-from app.prnu.radial import Orientation, RadialMap, frame_centre, orientations
-from app.prnu.residual import SIGMA, extract_residual, luminance
+from app.prnu.signal.artefacts import suppress_artefacts
+from app.prnu.signal.denoise import wavelet_noise
+from app.prnu.signal.residual import SIGMA, extract_residual, luminance
 from app.validation.corpus import camera_folders, read_photo
 from app.validation.corrections import POLYNOMIALS, corrections
 

@@ -21,8 +21,8 @@ import httpx
 import psutil
 from sqlalchemy import func, select
 
-from app.audit.models import AuditRow
-from app.jobs.models import JobRow
+from app.records.audit.models import AuditRow
+from app.records.jobs.models import JobRow
 from tests.support import pictures
 from tests.support.processes import wait_until
 from tests.support.service import FINISHED, Service, running

@@ -16,8 +16,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from sqlalchemy import insert, select, text
 
-from app.jobs.models import JobFileRow, JobRow
-from app.records import new_id
+from app.platform.rows import new_id
+from app.records.jobs.models import JobFileRow, JobRow
 from tests.support import pictures
 from tests.support.service import Service, job_id, running
 

@@ -1,8 +1,8 @@
-"""Run by ``app.schema``, which supplies the connection and holds the transaction."""
+"""Run by ``app.platform.schema``, which supplies the connection and holds the transaction."""
 
 from alembic import context
 
-from app.tables import metadata
+from app.records.tables import metadata
 
 context.configure(
     connection=context.config.attributes["connection"],

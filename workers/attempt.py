@@ -9,15 +9,15 @@ from typing import TypeVar
 
 from sqlalchemy.orm import Session
 
-from app.access.schemas import Actor
-from app.database import UNAVAILABLE, clock
-from app.jobs import events, lifecycle
-from app.jobs.models import JobRow
-from app.jobs.schemas import Progress, Result
+from app.platform.callers import Actor
+from app.platform.database import UNAVAILABLE, clock
+from app.platform.rows import Json
+from app.platform.runtime import Runtime
 from app.prnu.results import AnnulusEvent
-from app.problems import Problem
-from app.records import Json
-from app.runtime import Runtime
+from app.records.jobs import events, lifecycle
+from app.records.jobs.kinds import Outcome
+from app.records.jobs.models import JobRow
+from app.records.jobs.schemas import Progress
 
 log = logging.getLogger(__name__)
 _BATCH_S = 0.19  # Every second pulse: a write to the database takes time from the search.
@@ -82,7 +82,7 @@ class Attempt:
 
         return self._patiently(once)
 
-    def finish(self, outcome: Result | Problem, also: Change | None = None) -> None:
+    def finish(self, outcome: Outcome, also: Change | None = None) -> None:
         """End the job. ``also`` is stored in the same transaction, or not at all."""
 
         def change(session: Session, job: JobRow) -> None:

@@ -7,10 +7,9 @@ from typing import Any
 
 from celery import signals
 
-from app import logs
-from app.jobs.doorbell import TASK, celery_app
-from app.jobs.roster import HOST
-from app.settings import Settings
+from app.platform import logs
+from app.platform.doorbell import HOST, TASK, celery_app
+from app.platform.settings import Settings
 from workers.worker import Worker
 
 settings = Settings()

@@ -23,9 +23,9 @@ def main() -> None:
     if served:
         threading.Thread(target=_listen, args=[rung], daemon=True).start()
 
-    from app import logs
-    from app.jobs.roster import HOST
-    from app.settings import Settings
+    from app.platform import logs
+    from app.platform.doorbell import HOST
+    from app.platform.settings import Settings
     from workers.worker import Worker
 
     settings = Settings()

@@ -10,21 +10,23 @@ import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.audit import service as audit
-from app.cameras.models import CameraRow
 from app.exchange import ExchangeError, read_matrix
-from app.fingerprints import matrices
-from app.fingerprints.models import FingerprintRow
-from app.fingerprints.schemas import EnrolmentResult, ReferenceImage
-from app.jobs.models import JobFileRow, JobRow
-from app.jobs.submission import none_usable
+from app.features.enrolments.schemas import EnrolmentResult
+from app.platform.problems import Problem
+from app.platform.rows import new_id, utc_now
 from app.prnu.enrolment import Reference, UnreadableReference, enrol
-from app.prnu.fingerprint import Fingerprint, adopt, same_sensor
+from app.prnu.enrolment.same_sensor import same_sensor
+from app.prnu.fingerprint import Fingerprint, adopt
 from app.prnu.matcher import ENGINE_VERSION
 from app.prnu.photo import NoUsableSignal, Photo
 from app.prnu.results import Caution, ReferenceOutcome
-from app.problems import Problem
-from app.records import new_id, utc_now
+from app.records.audit import service as audit
+from app.records.cameras.models import CameraRow
+from app.records.fingerprints import matrices
+from app.records.fingerprints.models import FingerprintRow
+from app.records.fingerprints.schemas import ReferenceImage
+from app.records.jobs.models import JobFileRow, JobRow
+from app.records.jobs.submission import none_usable
 from workers.attempt import Attempt
 from workers.memory import WorkerMemory, return_freed_memory
 from workers.reading import frame_warnings, read_photo

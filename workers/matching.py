@@ -7,23 +7,23 @@ from pathlib import Path
 
 from sqlalchemy.orm import Session
 
-from app.cameras.models import CameraRow
-from app.fingerprints import matrices
-from app.fingerprints import service as fingerprints
-from app.fingerprints.models import FingerprintRow
-from app.fingerprints.schemas import Fingerprint as StoredFingerprint
-from app.jobs import lifecycle
-from app.jobs.models import JobRow
-from app.jobs.schemas import JobFile, Progress
-from app.matches.schemas import MatchResult, QueryPhoto
-from app.matches.service import stored_options
+from app.features.matches.schemas import MatchResult, QueryPhoto
+from app.features.matches.service import stored_options
+from app.platform.problems import Problem
+from app.platform.rows import new_id, utc_now
 from app.prnu.fingerprint import Fingerprint
 from app.prnu.matcher import match
 from app.prnu.photo import NoUsableSignal
 from app.prnu.query import Query
 from app.prnu.results import Caution
-from app.problems import Problem
-from app.records import new_id, utc_now
+from app.records.cameras.models import CameraRow
+from app.records.fingerprints import matrices
+from app.records.fingerprints import service as fingerprints
+from app.records.fingerprints.models import FingerprintRow
+from app.records.fingerprints.schemas import Fingerprint as StoredFingerprint
+from app.records.jobs import lifecycle
+from app.records.jobs.models import JobRow
+from app.records.jobs.schemas import JobFile, Progress
 from workers.attempt import Attempt
 from workers.memory import WorkerMemory
 from workers.reading import frame_warnings, read_photo

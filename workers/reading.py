@@ -3,11 +3,11 @@
 from concurrent.futures import ThreadPoolExecutor
 
 from app.imaging import ImageError, decode_image
-from app.jobs.models import JobFileRow
+from app.platform.problems import Problem
+from app.platform.runtime import Runtime
 from app.prnu.photo import Photo
 from app.prnu.results import Caution
-from app.problems import Problem
-from app.runtime import Runtime
+from app.records.jobs.models import JobFileRow
 
 
 def read_photo(runtime: Runtime, file: JobFileRow) -> Photo:

@@ -15,7 +15,7 @@ from contextlib import contextmanager, suppress
 from contextvars import copy_context
 from typing import NoReturn
 
-from app.problems import Problem
+from app.platform.problems import Problem
 from workers.attempt import Attempt, ClaimLost
 
 log = logging.getLogger(__name__)

@@ -5,18 +5,19 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from pkgutil import resolve_name
 
-from app import logs, schema
-from app.database import UNAVAILABLE
-from app.jobs import lifecycle, roster
-from app.jobs.models import JobRow
-from app.prnu.threads import set_thread_count, usable_cores
+from app.features.catalogue import KINDS
+from app.platform import logs, schema
+from app.platform.database import UNAVAILABLE
+from app.platform.problems import Problem
+from app.platform.runtime import Runtime
+from app.platform.settings import MEGABYTE, Settings
+from app.platform.storage.store import is_out_of_space, storage_full
+from app.prnu.compute.threads import set_thread_count, usable_cores
 from app.prnu.warmup import warm_up
-from app.problems import Problem
-from app.runtime import Runtime
-from app.settings import MEGABYTE, Settings
-from app.storage.store import is_out_of_space, storage_full
-from workers import enrolling, matching
+from app.records.jobs import lifecycle, roster
+from app.records.jobs.models import JobRow
 from workers.allocator import keep_freed_memory
 from workers.attempt import Attempt, ClaimLost
 from workers.memory import WorkerMemory
@@ -24,10 +25,7 @@ from workers.watchdog import watched
 
 log = logging.getLogger(__name__)
 TASKS: dict[str, Callable[[Attempt, WorkerMemory], None]] = {
-    "match": matching.run_match,
-    "identification": matching.run_identification,
-    "enrolment": enrolling.run_enrolment,
-    "import": enrolling.run_import,
+    name: resolve_name(kind.task) for name, kind in KINDS.items()
 }
 
 

@@ -1,1 +1,1 @@
-"""HTTP plumbing that every route shares."""
+"""The HTTP application, put together from the layers below it."""

@@ -3,26 +3,28 @@
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
+from pkgutil import resolve_name
 
 from fastapi import FastAPI
 from fastapi.concurrency import run_in_threadpool
 
 from app import __version__
-from app.access import routes as access
 from app.api import operations
-from app.api.errors import handle_errors
 from app.api.gate import Gate
 from app.api.metrics import Metrics
 from app.api.specification import DESCRIPTION, complete_specification
-from app.audit import routes as audit
-from app.cameras import routes as cameras
-from app.cases import routes as cases
-from app.fingerprints import routes as fingerprints
-from app.jobs import routes as jobs
-from app.jobs.sweeper import sweep_until_stopped
-from app.matches import routes as matches
-from app.reports import routes as reports
-from app.runtime import Runtime
+from app.features.cases import routes as cases
+from app.features.catalogue import KINDS
+from app.features.reports import routes as reports
+from app.platform.http.errors import handle_errors
+from app.platform.runtime import Runtime
+from app.records.access import routes as access
+from app.records.audit import routes as audit
+from app.records.cameras import routes as cameras
+from app.records.fingerprints import routes as fingerprints
+from app.records.jobs import routes as jobs
+from app.records.jobs.sweeper import sweep_until_stopped, take_back_jobs
 from app.web import mount_console
 
 
@@ -38,8 +40,15 @@ def create_app(runtime: Runtime) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.runtime, app.state.metrics = runtime, Metrics(runtime)
-    for part in (cameras, fingerprints, matches, jobs, reports, cases, audit, access, operations):
-        app.include_router(part.router, prefix="/v1")
+    of_kinds = map(resolve_name, dict.fromkeys(kind.routes for kind in KINDS.values()))
+    others = (fingerprints, jobs, reports, cases, audit, access, operations)
+    for router in (
+        cameras.router,
+        cameras.fingerprints_router,
+        *of_kinds,
+        *(part.router for part in others),
+    ):
+        app.include_router(router, prefix="/v1")
     app.include_router(operations.open_router)
     mount_console(app)
     handle_errors(app)
@@ -52,7 +61,7 @@ def create_app(runtime: Runtime) -> FastAPI:
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     runtime: Runtime = app.state.runtime
     await run_in_threadpool(app.state.metrics.start_counting)
-    await run_in_threadpool(runtime.doorbell.start)
+    await run_in_threadpool(runtime.doorbell.start, partial(take_back_jobs, runtime))
     threading.Thread(target=sweep_until_stopped, args=[runtime], daemon=True).start()
     try:
         yield

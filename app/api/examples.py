@@ -1,6 +1,6 @@
 """Examples for the specification. The figures are illustrative, and the lists are cut short."""
 
-from app.records import Json
+from app.platform.rows import Json
 
 _JOB_ID, _CAMERA_ID = "job_0662f1c07a9b1e5d20c4f7a1", "cam_0662f1bd3c4a08e19b7702de"
 _FINGERPRINT_ID = "fp_0662f1be81d2c6a4410f93b5"
@@ -126,15 +126,3 @@ BY_SCHEMA: dict[str, Json] = {
         "fingerprint": None,
     },
 }
-
-EVENT_STREAM = """\
-event: status
-data: {"status":"running","attempt":1}
-id: 1000000
-
-event: annulus
-data: {"stage":"tracker","index":0,"alpha":-0.08,"cpce":61.2,"query_radius_px":125.0,\
-"done":1,"total":26}
-id: 1000001
-
-"""

@@ -10,42 +10,21 @@ import time
 
 from fastapi.concurrency import run_in_threadpool
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app import logs
-from app.access.schemas import Caller
-from app.access.service import authenticate
-from app.api.errors import as_problem, problem_response
 from app.api.metrics import Metrics
-from app.problems import Problem
-from app.records import is_id
-from app.runtime import Runtime
+from app.platform import logs
+from app.platform.callers import Caller
+from app.platform.http.body_limit import capped_body
+from app.platform.http.errors import as_problem, problem_response
+from app.platform.problems import Problem
+from app.platform.rows import is_id
+from app.platform.runtime import Runtime
+from app.records.access.service import authenticate
 
 log = logging.getLogger(__name__)
 _CLIENT_LEFT = 499
-_MAX_JSON_BYTES = 2**18
-
-
-def lift_body_limit(scope: Scope) -> None:
-    """For a route that streams its body to disk, and holds limits of its own."""
-    scope["state"]["unlimited_body"] = True
-
-
-def _capped(scope: Scope, receive: Receive) -> Receive:
-    """Starlette's own limit answers in plain text, where clients expect a problem document."""
-    received = 0
-
-    async def capped() -> Message:
-        nonlocal received
-        message = await receive()
-        received += len(message.get("body", b""))
-        if received > _MAX_JSON_BYTES and not scope.get("state", {}).get("unlimited_body"):
-            raise HTTPException(413)
-        return message
-
-    return capped
 
 
 class Gate:
@@ -78,7 +57,7 @@ class Gate:
                 if guarded:
                     caller = await run_in_threadpool(self._authenticate, headers)
                     scope.setdefault("state", {})["caller"] = caller
-                await self.app(scope, _capped(scope, receive), send_marked)
+                await self.app(scope, capped_body(scope, receive), send_marked)
             except ClientDisconnect:
                 pass
             except Exception as error:

@@ -14,10 +14,10 @@ from prometheus_client import (
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from app.database import clock
-from app.jobs import lifecycle, roster
-from app.jobs.models import UNFINISHED, JobRow
-from app.runtime import Runtime
+from app.platform.database import clock
+from app.platform.runtime import Runtime
+from app.records.jobs import lifecycle, roster
+from app.records.jobs.models import UNFINISHED, JobRow
 
 _SECONDS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 1800)
 

@@ -8,11 +8,11 @@ from prometheus_client import CONTENT_TYPE_LATEST
 from pydantic import Field
 
 from app import __version__
-from app.api.dependencies import RuntimeDep, Viewer
-from app.database import UNAVAILABLE
-from app.fields import Output
-from app.jobs import roster
-from app.settings import MEGABYTE
+from app.platform.database import UNAVAILABLE
+from app.platform.fields import Output
+from app.platform.http.dependencies import RuntimeDep, Viewer
+from app.platform.settings import MEGABYTE
+from app.records.jobs import roster
 
 open_router = APIRouter(tags=["Operation"])
 router = APIRouter(tags=["Operation"])

@@ -6,7 +6,7 @@ from types import FrameType
 import uvicorn
 
 from app.api.application import create_app
-from app.runtime import Runtime
+from app.platform.runtime import Runtime
 
 
 class Server(uvicorn.Server):

@@ -1,13 +1,12 @@
 """The OpenAPI document: what FastAPI generates, corrected to what the service really answers."""
 
 import json
-from typing import Any
 
 from fastapi import FastAPI
 
 from app.api import examples
-from app.api.errors import ProblemDocument, problems
-from app.records import Json
+from app.platform.http.errors import ProblemDocument, problems
+from app.platform.rows import Json
 
 DESCRIPTION = """\
 Tells whether a photo came from a given camera, by the sensor's noise pattern (PRNU), even after \
@@ -17,12 +16,6 @@ Create a camera, enrol its reference photos, then submit a photo to match. Enrol
 are jobs: they answer 202, and you poll the job or follow its events. Each route names the least \
 role that its key needs. Errors are RFC 9457 problem documents with a stable `code`.
 """
-
-
-def binary(media_type: str, description: str) -> dict[int | str, dict[str, Any]]:
-    """Describe, for a route's ``responses``, an answer that is a file."""
-    content = {media_type: {"schema": {"type": "string", "format": "binary"}}}
-    return {200: {"description": description, "content": content}}
 
 
 def complete_specification(app: FastAPI) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.unusable import UnusableFile
+from app.imaging.unusable import UnusableFile
 
 _LUMINANCE = np.array([0.299, 0.587, 0.114], np.float32)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from app.unusable import UnusableFile
+from app.imaging.unusable import UnusableFile
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from app.prnu.results import FingerprintQuality
 # A hot pixel is real evidence, but a few of them must not decide a verdict.
 _CLIP_SIGMAS = 6
 _PROBE_SIDE = 640
-_SAME_SENSOR_Z = 5.5
 
 
 @dataclass(eq=False)
@@ -36,7 +35,9 @@ class Fingerprint:
 
 def finish(noise: np.ndarray) -> np.ndarray:
     """Turn summed residuals into a fingerprint's matrix."""
-    from app.prnu.artefacts import suppress_artefacts  # The API reads fingerprints without Numba.
+    from app.prnu.signal.artefacts import (
+        suppress_artefacts,  # The API reads fingerprints without Numba.
+    )
 
     matrix = suppress_artefacts(noise)
     spread = float(matrix[::3].std())
@@ -59,13 +60,3 @@ def adopt(matrix: np.ndarray) -> Fingerprint:
     scaled = np.divide(matrix, max(highest, -lowest), dtype=np.float32)
     advice = ["Its references are unknown. Enrol from the photos themselves where you have them."]
     return Fingerprint(finish(scaled), FingerprintQuality("unknown", 0, None, advice))
-
-
-def same_sensor(probe_a: np.ndarray, probe_b: np.ndarray) -> bool:
-    """Say whether two fingerprints' probes agree, in any quarter-turn. This is not a verdict."""
-    from app.prnu.blocks import rigid_z
-    from app.prnu.radial import orientations
-
-    a, b = (np.array(probe, np.float32, order="C") for probe in (probe_a, probe_b))
-    turns = [turn for swap in (False, True) for turn in orientations(swap=swap, mirrors=False)]
-    return any(rigid_z(a, b, turn) > _SAME_SENSOR_Z for turn in turns)

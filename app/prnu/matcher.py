@@ -4,17 +4,17 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from app.prnu import cautions
-from app.prnu.evidence import scrutinise
+from app.prnu.decision import cautions
+from app.prnu.decision.evidence import scrutinise
+from app.prnu.decision.profile import describe_geometry, measure_annuli, profile_rows
+from app.prnu.decision.thresholds import describe_rate
 from app.prnu.fingerprint import Fingerprint
-from app.prnu.geometry.framing import layouts
+from app.prnu.maps.framing import layouts
 from app.prnu.options import MatchOptions
-from app.prnu.profile import describe_geometry, measure_annuli, profile_rows
-from app.prnu.progress import Progress
 from app.prnu.query import Query
 from app.prnu.results import MatchResult, OnAnnulus
-from app.prnu.search import best_candidate
-from app.prnu.thresholds import describe_rate
+from app.prnu.search.candidates import best_candidate
+from app.prnu.search.progress import Progress
 
 # Raise it, and recalibrate, with any change that moves a score.
 ENGINE_VERSION = "1.0.0"

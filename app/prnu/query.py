@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from app.prnu.compute.resample import shrink
 from app.prnu.photo import Hints, Photo, Shape
-from app.prnu.resample import shrink
-from app.prnu.residual import Residual, extract_residual, luminance
+from app.prnu.signal.residual import Residual, extract_residual, luminance
 
 
 @dataclass(eq=False)

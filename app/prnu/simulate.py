@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from app.prnu.maps.radial import Point, frame_centre, half_diagonal
 from app.prnu.photo import Shape
-from app.prnu.radial import Point, frame_centre, half_diagonal
 
 
 class SimulatedCamera:

@@ -7,8 +7,8 @@ from app.prnu.matcher import match
 from app.prnu.options import MatchOptions
 from app.prnu.photo import Photo
 from app.prnu.query import Query
-from app.prnu.residual import luminance
 from app.prnu.results import FingerprintQuality
+from app.prnu.signal.residual import luminance
 
 
 def warm_up() -> None:

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from app.prnu.maps.radial import Orientation, RadialMap, frame_centre, half_diagonal
+from app.prnu.maps.warp import warp
 from app.prnu.photo import Hints, Photo, Shape
-from app.prnu.radial import Orientation, RadialMap, frame_centre, half_diagonal
 from app.prnu.simulate import Lens
-from app.prnu.warp import warp
 from app.validation.corpus import CorpusError
 
 JPEG_QUALITY = 92

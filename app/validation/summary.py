@@ -7,8 +7,8 @@ from pathlib import Path
 
 from scipy.stats import beta
 
+from app.prnu.decision.thresholds import calibration
 from app.prnu.matcher import ENGINE_VERSION
-from app.prnu.thresholds import calibration
 from app.validation.corpus import Camera, Skipped
 from app.validation.trials import Plan, Trial
 

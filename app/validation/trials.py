@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from app.imaging import ImageError
+from app.prnu.maps.radial import half_diagonal
 from app.prnu.matcher import match
 from app.prnu.options import MatchOptions
 from app.prnu.photo import NoUsableSignal, Shape
 from app.prnu.query import Query
-from app.prnu.radial import half_diagonal
 from app.prnu.results import MatchResult
 from app.validation.corpus import Camera, Skipped, read_photo, strangers
 from app.validation.corrections import Correction, TrueMap

@@ -6,11 +6,11 @@ import sys
 import pytest
 
 from app.api import examples
-from app.cameras.schemas import Camera
-from app.fingerprints.schemas import EnrolmentResult
-from app.jobs.schemas import Job
-from app.problems import CODES
-from app.settings import Settings
+from app.features.enrolments.schemas import EnrolmentResult
+from app.platform.problems import CODES
+from app.platform.settings import Settings
+from app.records.cameras.schemas import Camera
+from app.records.jobs.schemas import Job
 from tests.support.pictures import CHECKOUT
 from tests.support.service import problem
 

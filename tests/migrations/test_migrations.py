@@ -7,8 +7,8 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from app import schema
-from app.tables import metadata
+from app.platform import schema
+from app.records.tables import metadata
 from tests.support import frozen_stores
 from tests.support.faults import assert_ended_once
 from tests.support.service import Service

@@ -15,7 +15,7 @@ import pytest
 import yaml
 from psycopg import sql
 
-from app.settings import Settings
+from app.platform.settings import Settings
 from tests.support import pictures
 from tests.support.pictures import CHECKOUT
 from tests.support.processes import Process, Unavailable, free_port

@@ -3,11 +3,11 @@ import pytest
 import pywt
 from scipy.ndimage import uniform_filter
 
-from app.prnu.denoise import wavelet_noise
 from app.prnu.photo import NoUsableSignal, Photo
 from app.prnu.query import Query
-from app.prnu.residual import extract_residual
-from app.prnu.wavelet import analyse, synthesise
+from app.prnu.signal.denoise import wavelet_noise
+from app.prnu.signal.residual import extract_residual
+from app.prnu.signal.wavelet import analyse, synthesise
 from tests.prnu.scenes import noise, photo
 
 SHAPES = [(9, 8), (37, 50), (64, 41), (131, 203)]

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from app.prnu.enrolment import Reference, UnreadableReference, enrol
-from app.prnu.fingerprint import adopt, same_sensor
+from app.prnu.enrolment.same_sensor import same_sensor
+from app.prnu.fingerprint import adopt
 from app.prnu.photo import Hints, NoUsableSignal, Photo
 from app.prnu.simulate import Lens
 from tests.prnu.scenes import (

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw
 
-from app.prnu.blocks import rigid_z
 from app.prnu.enrolment import enrol
-from app.prnu.methods.plain import signed_pce
-from app.prnu.radial import Orientation
-from app.prnu.residual import extract_residual
+from app.prnu.maps.blocks import rigid_z
+from app.prnu.maps.radial import Orientation
+from app.prnu.search.methods.plain import signed_pce
+from app.prnu.signal.residual import extract_residual
 from tests.prnu.scenes import SHAPE, codes, examine, flats, jpeg, noise, photo, references
 
 METHODS = ["auto", "adaptive", "single_alpha", "plain"]

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter
 
-from app.prnu.annuli import distort, undistort
-from app.prnu.fold import fold, lane_signs
-from app.prnu.geometry.framing import Frame
-from app.prnu.methods.plain import signed_pce
-from app.prnu.pixel_scorer import PixelScorer
-from app.prnu.radial import Orientation, RadialMap, frame_centre, half_diagonal, orientations
-from app.prnu.table.ring_table import ring_tables
-from app.prnu.warp import block_correlations, warp
+from app.prnu.maps.annuli import distort, undistort
+from app.prnu.maps.fold import fold, lane_signs
+from app.prnu.maps.framing import Frame
+from app.prnu.maps.pixel_scorer import PixelScorer
+from app.prnu.maps.radial import Orientation, RadialMap, frame_centre, half_diagonal, orientations
+from app.prnu.maps.ring_table import ring_tables
+from app.prnu.maps.warp import block_correlations, warp
+from app.prnu.search.methods.plain import signed_pce
 from tests.prnu.scenes import noise, slow_warp
 
 EVERY_ORIENTATION = [o for swap in (False, True) for o in orientations(swap=swap, mirrors=True)]

@@ -4,12 +4,12 @@ from dataclasses import asdict, replace
 import numpy as np
 import pytest
 
+from app.prnu.compute.threads import set_thread_count, thread_count
 from app.prnu.enrolment import enrol
 from app.prnu.fingerprint import adopt
 from app.prnu.options import TrackerSettings
 from app.prnu.photo import Hints
 from app.prnu.simulate import Lens
-from app.prnu.threads import set_thread_count, thread_count
 from app.validation.methods import METHODS
 from app.validation.trials import profile_error
 from tests.prnu.scenes import (

@@ -1,7 +1,7 @@
 import pytest
 
+from app.prnu.decision.thresholds import LOWEST_THRESHOLD, calibration, describe_rate, threshold
 from app.prnu.matcher import ENGINE_VERSION
-from app.prnu.thresholds import LOWEST_THRESHOLD, calibration, describe_rate, threshold
 from app.validation.methods import METHODS
 
 

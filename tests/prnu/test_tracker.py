@@ -1,7 +1,7 @@
 import numpy as np
 
 from app.prnu.options import TrackerSettings
-from app.prnu.tracker import Scores, track
+from app.prnu.search.tracker import Scores, track
 
 
 def run(truth, first, **settings):

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import psutil
 import pytest
 
-from app.jobs.models import JobRow
+from app.records.jobs.models import JobRow
 from tests.support import pictures
 from tests.support.processes import wait_until
 from tests.support.service import job_id

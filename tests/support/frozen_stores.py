@@ -15,7 +15,7 @@ from contextlib import closing
 import psycopg
 from sqlalchemy import text
 
-from app.database import SQLITE_FILE
+from app.platform.database import SQLITE_FILE
 from tests.support import pictures
 from tests.support.faults import workers_frozen
 from tests.support.servers import postgres_program

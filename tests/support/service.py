@@ -15,10 +15,11 @@ import httpx
 import psutil
 from sqlalchemy import select
 
-from app.audit import verification
-from app.jobs.models import WorkerRow
-from app.runtime import Runtime
-from app.settings import Settings
+from app.features import catalogue  # noqa: F401
+from app.features.verification import service as verification
+from app.platform.runtime import Runtime
+from app.platform.settings import Settings
+from app.records.jobs.models import WorkerRow
 from tests.support import pictures
 from tests.support.processes import Process, free_port, wait_until
 from tests.support.servers import Postgres, Redis

@@ -6,7 +6,7 @@ from PIL import Image
 from typer.testing import CliRunner
 
 from app.cli.main import app
-from app.prnu.thresholds import NullModel, calibration
+from app.prnu.decision.thresholds import NullModel, calibration
 from tests.prnu.scenes import flats, photo
 
 SHAPE = (300, 400)

@@ -2,7 +2,7 @@
 
 import psutil
 
-from app.jobs.doorbell import QUEUE
+from app.platform.doorbell import QUEUE
 from tests.support import pictures
 from tests.support.faults import assert_ended_once, freeze, held_match
 from tests.support.processes import wait_until

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import psutil
 import pytest
 
-from app.jobs.doorbell import QUEUE
+from app.platform.doorbell import QUEUE
 from tests.support import pictures
 from tests.support.faults import assert_ended_once, held_enrolment, held_match
 from tests.support.processes import wait_until

@@ -1,6 +1,6 @@
 """Work that is stopped on purpose: by a time limit, or for a shutdown."""
 
-from app.jobs.models import JobRow
+from app.records.jobs.models import JobRow
 from tests.support import pictures
 from tests.support.faults import assert_ended_once, held_match
 from tests.support.service import job_id

@@ -14,7 +14,7 @@ from app.cli.results import NOT_EXCLUSION, print_result
 from app.cli.terminal import err, print_table, say
 from app.client import AnnulusError, Client, Job, MatchResult
 from app.client.models import ProfileRow, Result
-from app.prnu.radial import alpha_between, half_diagonal
+from app.prnu.maps.radial import alpha_between, half_diagonal
 
 _CASE = "demo"
 _CLAIM_SECONDS = 60

@@ -25,8 +25,8 @@ def create(
     """Create a key. Its secret is all that goes to standard output."""
     from pydantic import ValidationError
 
-    from app.access import service
-    from app.access.schemas import NewKey
+    from app.records.access import service
+    from app.records.access.schemas import NewKey
 
     try:
         wanted = NewKey(name=name, role=role.value)
@@ -46,7 +46,7 @@ def list_keys(data_dir: DataDir = None) -> None:
     """List every key: id, role, state and name."""
     from sqlalchemy import select
 
-    from app.access.models import KeyRow
+    from app.records.access.models import KeyRow
 
     with (
         open_store(load_settings(data_dir=data_dir)) as runtime,
@@ -63,7 +63,7 @@ def revoke(
     data_dir: DataDir = None,
 ) -> None:
     """Revoke a key, from the next request on."""
-    from app.access import service
+    from app.records.access import service
 
     with (
         open_store(load_settings(data_dir=data_dir)) as runtime,

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 import typer
 
 if TYPE_CHECKING:
-    from app.access.schemas import Actor
-    from app.runtime import Runtime
-    from app.settings import Settings
+    from app.platform.callers import Actor
+    from app.platform.runtime import Runtime
+    from app.platform.settings import Settings
 
 DataDir = Annotated[
     Path | None,
@@ -30,7 +30,7 @@ def fail(message: str) -> NoReturn:
 def load_settings(**options: Any) -> "Settings":
     from pydantic import ValidationError
 
-    from app.settings import Settings
+    from app.platform.settings import Settings
 
     try:
         return Settings(**{name: value for name, value in options.items() if value is not None})
@@ -47,10 +47,11 @@ def load_settings(**options: Any) -> "Settings":
 def open_store(settings: "Settings", *, migrate: bool = False) -> Iterator["Runtime"]:
     from sqlalchemy.exc import DatabaseError
 
-    from app import schema
-    from app.database import SQLITE_FILE, UNAVAILABLE
-    from app.problems import Problem
-    from app.runtime import Runtime
+    from app.features import catalogue  # noqa: F401
+    from app.platform import schema
+    from app.platform.database import SQLITE_FILE, UNAVAILABLE
+    from app.platform.problems import Problem
+    from app.platform.runtime import Runtime
 
     runtime = Runtime(settings)
     try:
@@ -73,7 +74,7 @@ def open_store(settings: "Settings", *, migrate: bool = False) -> Iterator["Runt
 
 
 def operator() -> "Actor":
-    from app.access.schemas import Actor
+    from app.platform.callers import Actor
 
     try:
         user = getpass.getuser()

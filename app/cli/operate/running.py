@@ -19,9 +19,9 @@ def serve(
     ] = None,
 ) -> None:
     """Run the API and the console, with a worker unless ANNULUS_REDIS_URL is set."""
-    from app import logs
-    from app.access.service import ensure_admin_key
     from app.api.server import Server, listen
+    from app.platform import logs
+    from app.records.access.service import ensure_admin_key
 
     settings = load_settings(data_dir=data_dir, workers=workers)
     logs.configure(settings.log_level)
@@ -52,7 +52,7 @@ def worker(
     ] = None,
 ) -> None:
     """Run Celery workers, or with no ANNULUS_REDIS_URL, one more embedded worker."""
-    from app.jobs.doorbell import worker_command, worker_environment
+    from app.platform.doorbell import worker_command, worker_environment
 
     settings = load_settings(data_dir=data_dir, workers=workers)
     command = worker_command("celery_worker" if settings.redis_url else "embedded")
@@ -61,14 +61,15 @@ def worker(
 
 def worker_health(data_dir: DataDir = None) -> None:
     """Exit with 0 if a worker on this host is alive. For a container's health check."""
-    from app.jobs import roster
+    from app.platform.doorbell import HOST
+    from app.records.jobs import roster
 
     with (
         open_store(load_settings(data_dir=data_dir)) as runtime,
         runtime.database.read() as session,
     ):
-        alive = roster.count_alive(session, runtime.settings, roster.HOST)
-    typer.echo(f"Workers alive on {roster.HOST}: {alive}")
+        alive = roster.count_alive(session, runtime.settings, HOST)
+    typer.echo(f"Workers alive on {HOST}: {alive}")
     raise typer.Exit(0 if alive else 1)
 
 
@@ -76,6 +77,6 @@ def openapi() -> None:
     """Print the API's OpenAPI specification."""
     from app.api.application import create_app
     from app.api.specification import as_text
-    from app.runtime import Runtime
+    from app.platform.runtime import Runtime
 
     sys.stdout.buffer.write(as_text(create_app(Runtime(load_settings()))).encode())

@@ -25,7 +25,7 @@ def verify(
     as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
 ) -> None:
     """Check the audit chain and every stored hash. Exit with 1 if anything was altered."""
-    from app.audit import verification
+    from app.features.verification import service as verification
 
     with open_store(load_settings(data_dir=data_dir)) as runtime:
         found = verification.verify(runtime, head and head.strip().lower())
@@ -48,7 +48,7 @@ def backup(
     target: Annotated[Path, typer.Argument(help="A new or empty folder.")], data_dir: DataDir = None
 ) -> None:
     """Copy an embedded store, even while it is served. The copy is a data folder itself."""
-    from app.storage.backup import back_up
+    from app.platform.storage.backup import back_up
 
     settings, target = load_settings(data_dir=data_dir), target.resolve()
     if settings.database_url:

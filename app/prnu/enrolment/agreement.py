@@ -9,8 +9,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from app.prnu.artefacts import suppress_artefacts
-from app.prnu.threads import in_parallel
+from app.prnu.compute.threads import in_parallel
+from app.prnu.signal.artefacts import suppress_artefacts
 
 _PATCH_SIDE = 720
 _CHUNKS = 256

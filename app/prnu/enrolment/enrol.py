@@ -15,8 +15,8 @@ from app.prnu.enrolment.reference import Record, Reference, UnreadableReference
 from app.prnu.enrolment.second_look import Expectation, second_look
 from app.prnu.fingerprint import Fingerprint, finish
 from app.prnu.photo import NoUsableSignal, Photo, Shape
-from app.prnu.residual import extract_residual
 from app.prnu.results import Caution, ReferenceOutcome
+from app.prnu.signal.residual import extract_residual
 
 OnProgress = Callable[[int, int], None]
 

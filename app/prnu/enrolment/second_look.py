@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.prnu.blocks import rigid_z
 from app.prnu.enrolment.reference import Record
-from app.prnu.geometry.framing import Frame, Layout, build_frame
-from app.prnu.geometry.zoom import find_zoom, zoom_ranges
+from app.prnu.maps.blocks import rigid_z
+from app.prnu.maps.framing import Frame, Layout, build_frame
+from app.prnu.maps.radial import Orientation, half_diagonal, rigid_map
+from app.prnu.maps.warp import warp
 from app.prnu.options import MatchOptions
-from app.prnu.progress import Progress
 from app.prnu.query import Query
-from app.prnu.radial import Orientation, half_diagonal, rigid_map
-from app.prnu.search import best_candidate
-from app.prnu.warp import warp
+from app.prnu.search.candidates import best_candidate
+from app.prnu.search.progress import Progress
+from app.prnu.search.zoom import find_zoom, zoom_ranges
 
 _CONFIRMING_Z = 3.5
 # A reference is foreign only if it should have scored this, and reached only this share of it.

@@ -10,16 +10,16 @@ import numpy as np
 from PIL import Image
 
 from app.imaging import ImageError
-from app.prnu.finding import Finding
-from app.prnu.geometry.framing import Frame
-from app.prnu.methods import adaptive, auto, linear_pattern, plain, single_alpha
+from app.prnu.compute.threads import in_parallel
+from app.prnu.maps.finding import Finding
+from app.prnu.maps.framing import Frame
+from app.prnu.maps.radial import frame_centre, orientations, rigid_map
 from app.prnu.options import MatchOptions
 from app.prnu.photo import NoUsableSignal, Shape
-from app.prnu.progress import Progress
-from app.prnu.radial import frame_centre, orientations, rigid_map
-from app.prnu.residual import extract_residual
-from app.prnu.search import RIGID
-from app.prnu.threads import in_parallel
+from app.prnu.search.candidates import RIGID
+from app.prnu.search.methods import adaptive, auto, linear_pattern, plain, single_alpha
+from app.prnu.search.progress import Progress
+from app.prnu.signal.residual import extract_residual
 from app.validation.corpus import Camera, CorpusError, read_photo, strangers
 from app.validation.corrections import Correction, corrections
 from app.validation.methods import METHODS

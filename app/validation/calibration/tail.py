@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.stats import chi2
 
+from app.prnu.decision.thresholds import FORMAT_VERSION, NullModel, size_term
 from app.prnu.matcher import ENGINE_VERSION
-from app.prnu.thresholds import FORMAT_VERSION, NullModel, size_term
 from app.validation.calibration.nulls import NullScore
 from app.validation.corpus import CorpusError
 from app.validation.summary import upper_bound

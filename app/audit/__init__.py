@@ -1,1 +1,0 @@
-"""The chain of custody: who did what, and proof that the record is whole."""

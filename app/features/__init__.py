@@ -1,0 +1,1 @@
+"""What the service does: a package for each kind of job, then cases and reports."""

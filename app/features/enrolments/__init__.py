@@ -1,0 +1,1 @@
+"""Making a fingerprint from reference photos, or importing one."""

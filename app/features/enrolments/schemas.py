@@ -1,0 +1,35 @@
+from typing import Literal
+
+from pydantic import Field
+
+from app.platform.fields import CaseRef, Input, Name, Output
+from app.prnu.results import Caution, FingerprintQuality
+from app.records.fingerprints.schemas import ReferenceImage
+
+
+class ImportForm(Input):
+    case_ref: CaseRef | None = None
+
+
+class EnrolmentForm(ImportForm):
+    extends: Name | None = Field(
+        None,
+        description="The id of an earlier fingerprint of this camera, whose references are used "
+        "along with these. Without it, the new fingerprint is made from these photos alone.",
+    )
+
+
+class EnrolmentResult(Output):
+    kind: Literal["enrolment", "import"]
+    fingerprint_id: str
+    camera_id: str
+    width: int
+    height: int
+    imported: bool
+    quality: FingerprintQuality
+    images: list[ReferenceImage] = Field(
+        description="Every file that was sent, in order. Empty for an import."
+    )
+    same_sensor_as: list[str] = Field(description="Ids of other cameras with this very sensor.")
+    warnings: list[Caution]
+    engine_version: str

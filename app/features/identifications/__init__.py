@@ -1,0 +1,1 @@
+"""One photo against many cameras."""

@@ -1,0 +1,12 @@
+from app.features.identifications.ranking import count_candidate
+from app.features.identifications.schemas import IdentificationResult
+from app.records.jobs.kinds import JobKind
+
+IDENTIFICATION = JobKind(
+    "identification",
+    IdentificationResult,
+    "workers.matching:run_identification",
+    "app.features.identifications.routes:router",
+    has_exhibit=True,
+    on_part_finished=count_candidate,
+)

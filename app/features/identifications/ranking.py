@@ -1,0 +1,92 @@
+"""An identification's result, put together from the match jobs that it fanned out into."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.features.identifications.schemas import Candidate, IdentificationResult
+from app.platform.problems import Problem
+from app.prnu.results import Caution
+from app.records.jobs import events
+from app.records.jobs.kinds import Outcome
+from app.records.jobs.models import JobRow
+from app.records.jobs.schemas import JobError, Progress
+
+_CANCELLED = JobError(code="cancelled", detail="The match against this camera was cancelled.")
+
+
+def count_candidate(session: Session, job: JobRow, match: JobRow) -> Outcome | None:
+    """Report a match that has ended. After the last one, return the ranking."""
+    progress, found = Progress.model_validate(job.progress), _candidate(match)
+    progress.done += 1
+    progress.cpce = max((s for s in (progress.cpce, found.cpce) if s is not None), default=None)
+    job.progress = progress.model_dump()
+    data = {**found.model_dump(mode="json"), "done": progress.done, "total": progress.total}
+    event_id = events.event_id(job.attempts, progress.done)
+    events.keep(session, job.id, [{"id": event_id, "event": "candidate", "data": data}])
+    if progress.done < progress.total:
+        return None
+    matches = select(JobRow).filter_by(parent_id=job.id).order_by(JobRow.id)
+    return _rank(session.scalars(matches).all())
+
+
+def _candidate(match: JobRow) -> Candidate:
+    assert match.camera_id and match.camera_label
+    result, error = match.result or {}, JobError(**match.error) if match.error else _CANCELLED
+    return Candidate(
+        camera_id=match.camera_id,
+        camera_label=match.camera_label,
+        fingerprint_id=match.request["fingerprint_id"],
+        job_id=match.id,
+        verdict=result.get("verdict"),
+        cpce=result.get("cpce"),
+        threshold=result.get("threshold"),
+        warnings=result.get("warnings", []),
+        error=None if result else error,
+    )
+
+
+def _rank(matches: Sequence[JobRow]) -> IdentificationResult | Problem:
+    # Thresholds differ by camera, so a lower score can be the match.
+    ranked = sorted(
+        map(_candidate, matches),
+        key=lambda each: (each.error is not None, each.verdict != "match", -(each.cpce or 0)),
+    )
+    errors = [each.error for each in ranked if each.error]
+    if len(errors) == len(ranked):
+        shared = len({error.code for error in errors}) == 1
+        return Problem(
+            errors[0].code if shared else "all_cameras_failed",
+            f"No camera could be compared. For “{ranked[0].camera_label}”: {errors[0].detail}",
+        )
+    best = next(match.result for match in matches if match.id == ranked[0].job_id)
+    assert best
+    return IdentificationResult(
+        candidates=ranked,
+        cameras_tried=len(ranked),
+        warnings=_warnings(ranked),
+        **{name: best[name] for name in ("false_match_rate", "query", "method", "engine_version")},
+    )
+
+
+def _warnings(ranked: list[Candidate]) -> list[Caution]:
+    warnings = []
+    if failed := [each for each in ranked if each.error]:
+        message = (
+            f"{len(failed)} of {len(ranked)} cameras could not be compared, so this result says "
+            f"nothing about them: {_labels(failed)}. Each has its cause in the list."
+        )
+        warnings.append(Caution("cameras_not_compared", message))
+    if len(matched := [each for each in ranked if each.verdict == "match"]) > 1:
+        message = (
+            f"{len(matched)} cameras match: {_labels(matched)}. A photo comes from one sensor, so "
+            "either a camera is enrolled twice or these share a pattern that is not sensor noise."
+        )
+        warnings.append(Caution("several_matches", message))
+    return warnings
+
+
+def _labels(candidates: list[Candidate]) -> str:
+    shown = ", ".join(f"“{each.camera_label}”" for each in candidates[:5])
+    return shown if len(candidates) <= 5 else f"{shown} and {len(candidates) - 5} more"

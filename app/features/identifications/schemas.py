@@ -1,0 +1,43 @@
+from typing import Literal
+
+from pydantic import Field
+
+from app.features.matches.schemas import QueryPhoto, SearchForm, Verdict
+from app.platform.fields import Name, Output
+from app.prnu.results import Caution, FalseMatchRate
+from app.records.jobs.schemas import JobError
+
+
+class IdentificationForm(SearchForm):
+    camera_ids: list[Name] = Field(
+        default_factory=list,
+        description="Repeat the field for each camera. Default: every camera in service that has "
+        "a fingerprint.",
+    )
+
+
+class Candidate(Output):
+    """One camera of an identification. It has either a verdict or an error."""
+
+    camera_id: str
+    camera_label: str
+    fingerprint_id: str
+    job_id: str = Field(description="The match job, with the whole result and its own report.")
+    verdict: Verdict | None
+    cpce: float | None
+    threshold: float | None
+    warnings: list[Caution]
+    error: JobError | None
+
+
+class IdentificationResult(Output):
+    kind: Literal["identification"] = "identification"
+    candidates: list[Candidate] = Field(
+        description="Best first: matches, then the rest by `cpce`, then cameras with an error."
+    )
+    cameras_tried: int = Field(description="Each threshold allows for this many cameras.")
+    false_match_rate: FalseMatchRate
+    warnings: list[Caution]
+    query: QueryPhoto
+    method: str
+    engine_version: str

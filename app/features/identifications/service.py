@@ -1,0 +1,24 @@
+from sqlalchemy.orm import Session
+
+from app.features.identifications.schemas import IdentificationForm
+from app.features.matches.service import chosen_options
+from app.platform.problems import Problem
+from app.platform.settings import Settings
+from app.records.cameras.models import CameraRow
+from app.records.cameras.service import IN_SERVICE, fingerprint_of, get_camera_in_service
+from app.records.jobs.submission import Plan, Submission
+
+
+def plan_identification(
+    session: Session, settings: Settings, sent: Submission[IdentificationForm]
+) -> Plan:
+    if wanted := dict.fromkeys(sent.form.camera_ids):
+        cameras = [get_camera_in_service(session, camera_id) for camera_id in wanted]
+    else:
+        enrolled = IN_SERVICE.where(CameraRow.fingerprint_id.is_not(None))
+        cameras = list(session.scalars(enrolled.order_by(CameraRow.id)))
+    options = chosen_options(sent.form, settings, cameras_tried=len(cameras))
+    if not cameras:
+        raise Problem("no_fingerprint", "No camera has a fingerprint yet. Enrol one first.")
+    fingerprint_ids = [fingerprint_of(session, camera).id for camera in cameras]
+    return Plan(None, {"fingerprint_ids": fingerprint_ids, "options": options})

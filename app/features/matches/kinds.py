@@ -1,0 +1,10 @@
+from app.features.matches.schemas import MatchResult
+from app.records.jobs.kinds import JobKind
+
+MATCH = JobKind(
+    "match",
+    MatchResult,
+    "workers.matching:run_match",
+    "app.features.matches.routes:router",
+    has_exhibit=True,
+)

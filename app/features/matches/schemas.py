@@ -1,0 +1,63 @@
+from typing import Any, Literal
+
+from pydantic import Field
+
+from app.platform.fields import CaseRef, Input, Name, Output
+from app.prnu.options import MatchOptions, Method, Model, Search, Variant
+from app.prnu.results import Caution, Evidence, FalseMatchRate, Geometry, ProfileRow
+
+PHOTO_IN_QUESTION = "The photo in question: JPEG, PNG, TIFF, WebP, BMP or HEIC."
+Verdict = Literal["match", "no_match"]
+
+
+class SearchForm(Input):
+    case_ref: CaseRef | None = None
+    method: Method = Field(MatchOptions.method, description="How to search for the correction.")
+    variant: Variant | None = Field(
+        None, description=f"Only with `method=adaptive`. Default: `{MatchOptions.variant}`."
+    )
+    model: Model | None = Field(
+        None, description=f"Only with `method=adaptive`. Default: `{MatchOptions.model}`."
+    )
+    downsample: bool = Field(False, description="Only with `method=single_alpha`.")
+    search: Search = Field(
+        MatchOptions.search,
+        description="`thorough` adds mirroring, unhinted zoom and crops. Only with `method=auto`.",
+    )
+
+
+class MatchForm(SearchForm):
+    camera_id: Name
+    fingerprint_id: Name | None = Field(None, description="Default: the camera's newest.")
+
+
+class QueryPhoto(Output):
+    filename: str
+    sha256: str
+    pixel_sha256: str = Field(description="The hash of its decoded pixels.")
+    size_bytes: int
+    format: str
+    width: int
+    height: int
+    bit_depth: int
+
+
+class MatchResult(Output):
+    kind: Literal["match"] = "match"
+    verdict: Verdict = Field(description="`no_match` does not exclude the camera.")
+    cpce: float = Field(description="The deciding statistic: PCE for methods without annuli.")
+    threshold: float = Field(description="The verdict is `match` when `cpce` is above this.")
+    false_match_rate: FalseMatchRate
+    alpha_profile: list[ProfileRow] = Field(description="A row per annulus, centre outwards.")
+    profile_meaningful: bool = Field(description="False when the profile was fitted to noise.")
+    geometry: Geometry
+    evidence: Evidence
+    warnings: list[Caution]
+    query: QueryPhoto
+    camera_id: str
+    fingerprint_id: str
+    fingerprint_sha256: str
+    fingerprint_imported: bool
+    method: str
+    engine_version: str
+    parameters: dict[str, Any] = Field(description="With the above, enough to repeat the run.")

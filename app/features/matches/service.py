@@ -1,0 +1,51 @@
+"""What a match will run is settled when it is accepted, not when it runs."""
+
+from dataclasses import asdict
+
+from sqlalchemy.orm import Session
+
+from app.features.matches.schemas import MatchForm, SearchForm
+from app.platform.problems import Problem
+from app.platform.rows import Json
+from app.platform.settings import Settings
+from app.prnu.options import MatchOptions, TrackerSettings
+from app.records.cameras.service import fingerprint_of, get_camera_in_service
+from app.records.fingerprints.service import describe, refuse_reference
+from app.records.jobs.submission import Plan, Submission
+
+
+def plan_match(session: Session, settings: Settings, sent: Submission[MatchForm]) -> Plan:
+    options = chosen_options(sent.form, settings, cameras_tried=1)
+    camera = get_camera_in_service(session, sent.form.camera_id)
+    fingerprint = fingerprint_of(session, camera, sent.form.fingerprint_id)
+    refuse_reference(describe(fingerprint), sent.uploads[0].filename, sent.uploads[0].sha256)
+    return Plan(camera, {"fingerprint_id": fingerprint.id, "options": options})
+
+
+def stored_options(request: Json) -> MatchOptions:
+    options = request["options"]
+    return MatchOptions(**{**options, "tracker": TrackerSettings(**options["tracker"])})
+
+
+def chosen_options(form: SearchForm, settings: Settings, cameras_tried: int) -> Json:
+    for field, given, method in (
+        ("`variant`", form.variant, "adaptive"),
+        ("`model`", form.model, "adaptive"),
+        ("`downsample`", form.downsample, "single_alpha"),
+        ("`search=thorough`", form.search == "thorough", "auto"),
+    ):
+        if given and form.method != method:
+            raise Problem(
+                "conflicting_options",
+                f"{field} applies only to `method={method}`, and the method is `{form.method}`. "
+                "Leave it out, or change the method.",
+            )
+    options = MatchOptions(
+        **form.model_dump(
+            include={"method", "variant", "model", "downsample", "search"}, exclude_none=True
+        ),
+        false_match_rate=settings.false_match_rate,
+        cameras_tried=cameras_tried,
+        tracker=settings.tracker,
+    )
+    return asdict(options)

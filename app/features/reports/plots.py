@@ -1,0 +1,187 @@
+"""The report's figures, as SVG. They hold no user's text, and read the same printed in grey."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import matplotlib
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from PIL import Image
+
+from app.features.identifications.schemas import Candidate
+from app.features.matches.schemas import MatchResult
+from app.features.reports.fonts import TEXT_FONT
+
+_BLUE, _RED, _GREY, _INK = "#1d4e79", "#a3361f", "#7b838c", "#1b1f24"
+_WIDTH_INCHES = 6.7
+_RADIUS_LABEL = "Distance from the optical centre in the exhibit (pixels)"
+# Chance alone gives tiles of up to about 3. A floor under the scale keeps those small.
+_LEAST_FULL_SCALE_Z = 8.0
+# Under a rescaling, α near the centre would flatten the rest of a linear axis.
+_LINEAR_ALPHA = 0.1
+
+font_manager.fontManager.addfont(TEXT_FONT)
+_STYLE = {
+    "font.family": ["Noto Sans", "DejaVu Sans"],
+    "font.size": 8,
+    "text.color": _INK,
+    "axes.edgecolor": _GREY,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlesize": 8,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e3e6ea",
+    "grid.linewidth": 0.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 3.2,
+    "figure.constrained_layout.use": True,
+}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Matplotlib's style is global, so draw inside this on one thread at a time."""
+    with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
+        yield
+
+
+def score_by_annulus(result: MatchResult) -> bytes:
+    figure = Figure((_WIDTH_INCHES, 2.05))
+    axes = figure.subplots()
+    radii = [row.query_radius_px for row in result.alpha_profile]
+    scores = [row.cpce for row in result.alpha_profile]
+    axes.plot(radii, scores, "o-", color=_BLUE, label="Cumulative score")
+    axes.axhline(result.threshold, color=_RED, linestyle="--", linewidth=1, label="Threshold")
+    top = 1.1 * max(result.threshold, *scores)
+    axes.set(
+        xlabel=_RADIUS_LABEL, ylabel="CPCE", xlim=(0, None), ylim=(min(-top / 30, *scores), top)
+    )
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+    figure.legend(loc="outside upper right", ncols=2, borderpad=0)
+    return _svg(figure)
+
+
+def profile(result: MatchResult) -> bytes:
+    figure = Figure((_WIDTH_INCHES, 2.1))
+    rows = result.alpha_profile
+    radii = np.array([row.query_radius_px for row in rows])
+    own = np.array([row.has_signal and result.profile_meaningful for row in rows])
+    colour = _BLUE if result.profile_meaningful else _GREY
+    panels = [
+        ("α", np.array([row.alpha for row in rows]), 0.02),
+        ("Displacement (pixels)", radii - [row.reference_radius_px for row in rows], 2.0),
+    ]
+    for axes, (label, values, least_span) in zip(figure.subplots(1, 2), panels, strict=True):
+        axes.axhline(0, color=_GREY, linewidth=0.6)
+        axes.plot(radii, values, color=colour, linestyle="-" if result.profile_meaningful else ":")
+        axes.plot(radii[own], values[own], "o", color=colour)
+        axes.plot(radii[~own], values[~own], "o", color=colour, mfc="white", mew=0.7)
+        low, high = axes.get_ylim()
+        axes.set_ylim(min(low, -least_span / 2), max(high, least_span / 2))
+        axes.set(xlabel="Distance from the centre (pixels)", ylabel=label, xlim=(0, None))
+        if not result.profile_meaningful:
+            axes.set_title("Not meaningful without a match", color=_RED)
+    if max(abs(row.alpha) for row in rows) > 5 * _LINEAR_ALPHA:
+        alphas = figure.axes[0]
+        alphas.set_yscale("symlog", linthresh=_LINEAR_ALPHA)
+        alphas.autoscale(axis="y")
+        alphas.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        alphas.set_ylabel(f"α (logarithmic beyond ±{_LINEAR_ALPHA})")
+    return _svg(figure)
+
+
+def evidence_map(result: MatchResult, photo: bytes | None) -> bytes:
+    figure = Figure((_WIDTH_INCHES, 2.35))
+    figure.set_layout_engine("none")
+    _draw_tiles(figure.add_axes((0.005, 0.02, 0.52, 0.96), anchor="W"), result, photo)
+    sectors = figure.add_axes((0.73, 0.14, 0.225, 0.72), projection="polar")
+    _draw_sectors(sectors, result.evidence.sector_shares)
+    return _svg(figure)
+
+
+def _draw_tiles(axes: Axes, result: MatchResult, photo: bytes | None) -> None:
+    width, height = result.query.width, result.query.height
+    if photo:
+        grey = Image.open(io.BytesIO(photo)).convert("L")
+        grey.thumbnail((500, 500))
+        faded = np.asarray(grey.point(lambda level: 150 + level * 105 // 255))
+        axes.imshow(faded, "gray", vmin=0, vmax=255, extent=(0, width, height, 0))
+    z = np.array(result.evidence.grid)
+    x, y = np.meshgrid(
+        (np.arange(z.shape[1]) + 0.5) * width / z.shape[1],
+        (np.arange(z.shape[0]) + 0.5) * height / z.shape[0],
+    )
+    points_per_pixel = min(162 / height, 250 / width)
+    tile_points = points_per_pixel * min(height / z.shape[0], width / z.shape[1])
+    full_scale = max(_LEAST_FULL_SCALE_Z, np.abs(z).max())
+    area_per_z = (0.9 * tile_points) ** 2 / full_scale
+    axes.scatter(x[z > 0], y[z > 0], z[z > 0] * area_per_z, _BLUE, linewidths=0, alpha=0.85)
+    axes.scatter(
+        x[z < 0], y[z < 0], -z[z < 0] * area_per_z, "none", edgecolors=_RED, linewidths=0.7
+    )
+    axes.plot(*result.geometry.centre_px, "+", color=_INK, markersize=7, markeredgewidth=0.8)
+    axes.set(xlim=(0, width), ylim=(height, 0), aspect="equal", xticks=[], yticks=[])
+    axes.spines[:].set_visible(True)
+
+    def key(value: int) -> Line2D:
+        style = {"color": _BLUE, "mew": 0} if value > 0 else {"color": _RED, "mfc": "none"}
+        size = float(np.sqrt(abs(value) * area_per_z))
+        label = f"z = {value}".replace("-", "\N{MINUS SIGN}")
+        return Line2D([], [], linestyle="", marker="o", markersize=size, label=label, **style)
+
+    keys = [key(int(full_scale)), key(3), key(-3)]
+    spacing = max(1.0, tile_points / 12)
+    axes.legend(
+        handles=keys,
+        loc="center left",
+        bbox_to_anchor=(1, 0.5),
+        labelspacing=spacing,
+        handletextpad=spacing,
+    )
+
+
+def _draw_sectors(axes: Axes, shares: list[float]) -> None:
+    step = 2 * np.pi / len(shares)
+    angles = -step * (np.arange(len(shares)) + 0.5)  # Clockwise from three o'clock.
+    axes.bar(angles, np.maximum(shares, 0), 0.9 * step, color=_BLUE, alpha=0.85)
+    circle = np.linspace(0, 2 * np.pi, 90)
+    axes.plot(circle, np.full_like(circle, 1 / len(shares)), "--", color=_INK, linewidth=0.7)
+    axes.set_xticks(angles % (2 * np.pi), [f"{share:z.0%}" for share in shares])
+    axes.set(yticks=[], ylim=(0, 1.05 * max(2 / len(shares), *shares)))
+    axes.grid(False)
+
+
+def ranking(candidates: list[Candidate]) -> bytes:
+    figure = Figure((_WIDTH_INCHES, 1.9))
+    axes = figure.subplots()
+    scored = [each for each in candidates if each.cpce is not None]
+    ranks = np.arange(1, len(scored) + 1)
+    scores = np.array([each.cpce for each in scored])
+    thresholds = np.array([each.threshold for each in scored])
+    colours = [_BLUE if each.verdict == "match" else _GREY for each in scored]
+    axes.bar(ranks, scores, 0.6, color=colours)
+    axes.hlines(thresholds, ranks - 0.5, ranks + 0.5, _RED, "--", linewidth=1, label="Threshold")
+    axes.set_yscale("symlog", linthresh=10, linscale=0.5)
+    axes.set(xlabel="Rank", ylabel="Score", xlim=(0.3, max(len(scored), 6) + 0.7))
+    axes.set_ylim(min(0, scores.min()), 2 * max(scores.max(), thresholds.max()))
+    ticks = MaxNLocator(20, integer=True).tick_values(1, len(scored) + 1)
+    axes.set_xticks([tick for tick in ticks if 1 <= tick <= len(scored)])
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+    axes.grid(False, axis="x")
+    figure.legend(loc="outside upper right", borderpad=0)
+    return _svg(figure)
+
+
+def _svg(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="svg", dpi=150)
+    return buffer.getvalue()

@@ -1,0 +1,149 @@
+"""What a report says in words. Nothing here may claim more than the result shows."""
+
+from app.features.identifications.schemas import IdentificationResult
+from app.features.matches.schemas import MatchResult
+from app.features.reports.schemas import Conclusion
+
+_PRINCIPLE = (
+    "Each pixel of a sensor responds to light a little differently from its neighbours. This "
+    "photo-response non-uniformity (PRNU) leaves the same faint pattern in every photo that the "
+    "sensor takes. A camera's fingerprint is an estimate of that pattern, and it is compared with "
+    "the noise extracted from the exhibit. Correcting lens distortion moves pixels towards or away "
+    "from the centre, which puts the pattern out of place."
+)
+_CPCE = "The score is the cumulative peak-to-correlation energy (CPCE) over all annuli."
+_PCE = "The score is the peak-to-correlation energy (PCE)."
+_PAPER = "Montibeller and Pérez-González, IEEE TIFS 19, 2024"
+_METHODS = {
+    "auto": "The exhibit was divided into concentric annuli, and the displacement of each was "
+    f"sought twice: by the adaptive tracker of {_PAPER}, and by a search for the best smooth path "
+    f"through all annuli. The better of the two was scored. {_CPCE}",
+    "adaptive": "The exhibit was divided into concentric annuli, and the displacement of each was "
+    f"tracked from that of its neighbours, following {_PAPER}. {_CPCE}",
+    "single_alpha": "One distortion parameter was sought for the whole frame, following Goljan "
+    f"and Fridrich, 2012. {_PCE}",
+    "linear_pattern": "The distortion was estimated from the exhibit's own row and column pattern "
+    f"and then undone, following Goljan and Fridrich, 2014. {_PCE}",
+    "plain": f"This method does not search for such a correction. {_PCE}",
+}
+_NOT_EXCLUSION = (
+    "No match is not exclusion. A photo from the very camera can fail to match if it is dark, "
+    "small, heavily compressed, or processed in a way that the search does not cover."
+)
+_RATE_IS_NOT_PROBABILITY = (
+    "The false-match rate is how often a photo from an unrelated sensor is expected to pass the "
+    "threshold. It is not the probability that this conclusion is wrong, and it may not hold for "
+    "cameras unlike those used in calibration."
+)
+_SHARED_PATTERNS = (
+    "Cameras of one model, and photos processed by the same software, can share patterns that are "
+    "not sensor noise. The control score and the spread of the evidence test for this, but cannot "
+    "rule it out. Comparing other cameras of the same model is a stronger test."
+)
+_SENSOR_ONLY = (
+    "A match links the exhibit to a sensor. It does not show who took the photo, or when, or that "
+    "its content is unaltered. A pattern copied into a photo on purpose would also match."
+)
+_PROVENANCE = (
+    "The conclusion rests on each fingerprint having come from the camera named. The software "
+    "records what was submitted, and cannot confirm where it came from."
+)
+_IMPORTED = (
+    "A fingerprint was imported, so its reference photos are unknown here. If the exhibit was "
+    "among them, it would match for that reason alone."
+)
+_ONLY_THESE_CAMERAS = "The result says nothing about cameras that were not compared."
+
+
+def describe_method(method: str) -> str:
+    return f"{_PRINCIPLE} {_METHODS.get(method, '')}".strip()
+
+
+def conclude_match(result: MatchResult, label: str, warning_count: int) -> Conclusion:
+    scores = _scores(result.cpce, result.threshold)
+    if result.verdict == "match":
+        headline = f"The exhibit matches the fingerprint of camera “{label}”."
+        statement = f"Its score is {scores}. {_support(warning_count)}"
+    else:
+        headline = f"No match was found with the fingerprint of camera “{label}”."
+        statement = (
+            f"The exhibit's score is {scores}. The test gives no support to this camera as the "
+            "source. It does not exclude it."
+        )
+    return Conclusion(
+        verdict=result.verdict,
+        headline=headline,
+        statement=statement,
+        error_rate=result.false_match_rate.statement,
+    )
+
+
+def conclude_identification(result: IdentificationResult, warning_count: int) -> Conclusion:
+    best = result.candidates[0]
+    assert best.verdict and best.cpce is not None and best.threshold is not None
+    scores = _scores(best.cpce, best.threshold)
+    compared = counted(sum(each.error is None for each in result.candidates), "camera")
+    matches = sum(each.verdict == "match" for each in result.candidates)
+    if matches == 1:
+        headline = f"The exhibit matches the fingerprint of camera “{best.camera_label}”."
+        statement = (
+            f"Of {compared} compared, this one alone matches. Its score is {scores}. "
+            f"{_support(warning_count)}"
+        )
+    elif matches:
+        headline = f"The exhibit matches the fingerprints of {matches} of {compared}."
+        statement = (
+            f"The best of these, “{best.camera_label}”, scores {scores}. A photo has only one "
+            "source, so it should be attributed to none of them until this is explained."
+        )
+    else:
+        headline = f"No match was found among the {compared} compared."
+        statement = (
+            f"The highest score, for “{best.camera_label}”, is {scores}. The test gives no support "
+            "to any of these cameras as the source, whatever its rank. It excludes none of them."
+        )
+    return Conclusion(
+        verdict=best.verdict,
+        headline=headline,
+        statement=statement,
+        error_rate=result.false_match_rate.statement,
+    )
+
+
+def limits(*, matched: bool, imported: bool, identification: bool) -> list[str]:
+    applies = {
+        _SENSOR_ONLY: matched,
+        _SHARED_PATTERNS: matched,
+        _IMPORTED: imported and matched,
+        _NOT_EXCLUSION: True,
+        _ONLY_THESE_CAMERAS: identification,
+        _RATE_IS_NOT_PROBABILITY: True,
+        _PROVENANCE: True,
+    }
+    return [limit for limit, wanted in applies.items() if wanted]
+
+
+def one_in(rate: float) -> str:
+    return f"1 in {round(1 / rate):,}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def score_pair(cpce: float, threshold: float) -> tuple[str, str]:
+    """Round a score and its threshold, but never so far that they read as equal."""
+    digits = next((n for n in range(1, 7) if round(cpce, n) != round(threshold, n)), 1)
+    return f"{cpce:,.{digits}f}", f"{threshold:,.{digits}f}"
+
+
+def _scores(cpce: float, threshold: float) -> str:
+    score, bar = score_pair(cpce, threshold)
+    return f"{score}, {'above' if cpce > threshold else 'not above'} the threshold of {bar}"
+
+
+def _support(warning_count: int) -> str:
+    support = "This supports the proposition that the photo was taken with that camera's sensor"
+    if warning_count:
+        return f"{support}, subject to the {counted(warning_count, 'warning')} in this report."
+    return f"{support}."

@@ -1,1 +1,0 @@
-"""One photo against one camera (a match) or against many (an identification)."""

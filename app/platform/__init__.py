@@ -1,0 +1,1 @@
+"""What the service stands on: settings, database, files, messaging and HTTP plumbing."""

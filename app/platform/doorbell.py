@@ -1,0 +1,175 @@
+"""Telling workers that there is work.
+
+A ring names no job: whoever hears it claims the oldest queued row. So a ring that is lost is
+made up for by the sweeper, and one that is heard twice finds nothing to claim.
+"""
+
+import logging
+import os
+import socket
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Protocol
+
+from app.platform.live import ForgivingRedis
+from app.platform.settings import Settings
+
+if TYPE_CHECKING:
+    from celery import Celery
+
+log = logging.getLogger(__name__)
+HOST = socket.gethostname()
+OnWorkerGone = Callable[[str], None]
+QUEUE = "annulus"
+TASK = "annulus.run_next_job"
+
+
+class Doorbell(Protocol):
+    def start(self, on_worker_gone: OnWorkerGone) -> None:
+        """``on_worker_gone`` is told the id of each worker that is known to be dead."""
+
+    def stop(self) -> None: ...
+
+    def ring(self, times: int = 1) -> None:
+        """Never blocks and never fails."""
+
+    def unanswered(self) -> int | None:
+        """Count the rings that wait for a worker, or return None if the broker is down."""
+
+
+def celery_app(redis_url: str) -> "Celery":
+    from celery import Celery  # Embedded mode never needs it.
+
+    celery = Celery("annulus", broker=redis_url)
+    celery.conf.update(
+        task_default_queue=QUEUE,
+        task_ignore_result=True,
+        task_publish_retry=False,
+        broker_transport_options={"socket_timeout": 5, "socket_connect_timeout": 2},
+    )
+    return celery
+
+
+class CeleryDoorbell:
+    def __init__(self, redis_url: str) -> None:
+        self._celery = celery_app(redis_url)
+        self._celery.conf.broker_transport_options["max_retries"] = 0
+        self._redis = ForgivingRedis(redis_url)
+        self._sender = ThreadPoolExecutor(1, thread_name_prefix="doorbell")
+
+    def start(self, on_worker_gone: OnWorkerGone) -> None:
+        pass
+
+    def stop(self) -> None:
+        self._sender.shutdown(cancel_futures=True)
+
+    def ring(self, times: int = 1) -> None:
+        with suppress(RuntimeError):  # Already stopped.
+            self._sender.submit(self._send, times)
+
+    def unanswered(self) -> int | None:
+        return self._redis.attempt(lambda client: client.llen(QUEUE))
+
+    def _send(self, times: int) -> None:
+        if self.unanswered() is None:
+            return
+        try:
+            for _ in range(times):
+                self._celery.send_task(TASK)
+        except Exception as error:
+            log.warning("could not ring the workers", extra={"cause": str(error)})
+
+
+class LocalWorkers:
+    """The embedded mode's worker processes, kept alive and rung through their standard input.
+
+    The pipe closes however the service ends, so a worker never outlives it.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._processes: dict[str, subprocess.Popen[bytes]] = {}
+        self._keepers: list[threading.Thread] = []
+        self._stopping = threading.Event()
+        self._starting = threading.Lock()
+
+    def start(self, on_worker_gone: OnWorkerGone) -> None:
+        for slot in range(1, self._settings.workers + 1):
+            worker_id = f"{HOST}:embedded-{slot}"
+            on_worker_gone(worker_id)
+            keeper = threading.Thread(
+                target=self._keep_alive, args=[worker_id, on_worker_gone], daemon=True
+            )
+            keeper.start()
+            self._keepers.append(keeper)
+
+    def stop(self) -> None:
+        with self._starting:
+            self._stopping.set()
+        for process in self._processes.values():
+            process.terminate()
+        for process in self._processes.values():
+            try:
+                process.wait(self._settings.shutdown_grace_s + 3)
+            except subprocess.TimeoutExpired:
+                process.kill()
+        for keeper in self._keepers:
+            keeper.join(5)
+
+    def ring(self, times: int = 1) -> None:
+        for process in list(self._processes.values()):
+            assert process.stdin
+            with suppress(OSError, ValueError):  # It has died, or has many rings unread.
+                process.stdin.write(b".")
+
+    def unanswered(self) -> int:
+        return 0
+
+    def _keep_alive(self, worker_id: str, on_worker_gone: OnWorkerGone) -> None:
+        while True:
+            with self._starting:
+                if self._stopping.is_set():
+                    return
+                process = self._processes[worker_id] = self._spawn(worker_id)
+            with process:
+                code = process.wait()
+            on_worker_gone(worker_id)
+            if not self._stopping.is_set():
+                log.warning("worker exited", extra={"worker": worker_id, "exit_code": code})
+                self._stopping.wait(0.5)
+
+    def _spawn(self, worker_id: str) -> subprocess.Popen[bytes]:
+        process = subprocess.Popen(
+            worker_command("embedded", worker_id),
+            stdin=subprocess.PIPE,
+            bufsize=0,
+            env=worker_environment(self._settings),
+        )
+        if os.name == "posix" and process.stdin:
+            os.set_blocking(process.stdin.fileno(), False)
+        return process
+
+
+def worker_command(module: str, *arguments: str) -> list[str]:
+    # -P: a folder called "app" or "workers" where the service was started must not shadow ours.
+    return [sys.executable, "-P", "-m", f"workers.{module}", *arguments]
+
+
+def worker_environment(settings: Settings) -> dict[str, str]:
+    """Pass on the settings that the command line may have changed, and no admin key."""
+    environment = {
+        **os.environ,
+        "ANNULUS_DATA_DIR": str(settings.data_dir),
+        "ANNULUS_WORKERS": str(settings.workers),
+    }
+    environment.pop("ANNULUS_ADMIN_KEY", None)
+    home = Path(__file__).parents[2]
+    if (home / "pyproject.toml").exists():  # A checkout, which need not be installed.
+        known = environment.get("PYTHONPATH")
+        environment["PYTHONPATH"] = f"{home}{os.pathsep}{known}" if known else str(home)
+    return environment

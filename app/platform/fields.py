@@ -1,0 +1,74 @@
+"""Pieces that request and response schemas share."""
+
+import unicodedata
+from collections.abc import Callable
+from typing import Annotated, Any, Generic, TypeVar
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
+from sqlalchemy import Select
+from sqlalchemy.orm import QueryableAttribute, Session
+
+from app.platform.rows import ID_PATTERN
+
+Item = TypeVar("Item")
+
+
+def _trimmed(text: str) -> str:
+    if not text.strip():
+        raise ValueError("must not be blank")
+    return text.strip()
+
+
+_ONE_LINE = r"^[^\x00-\x1f\x7f]*$"
+Name = Annotated[
+    str,
+    StringConstraints(min_length=1, max_length=200, pattern=_ONE_LINE),
+    AfterValidator(_trimmed),
+]
+Line = Annotated[str, StringConstraints(max_length=200, pattern=_ONE_LINE)]
+Paragraphs = Annotated[str, StringConstraints(max_length=10_000, pattern=r"^[^\x00]*$")]
+CaseRef = Annotated[
+    Name,
+    # Two spellings of one accent look alike, and a purge must not miss half a case.
+    AfterValidator(lambda text: unicodedata.normalize("NFC", text)),
+    Field(description="The lab's own reference.", examples=["2026/0417"]),
+]
+
+
+class Input(BaseModel):
+    """A misspelt field is refused: ignoring it would run something other than what was meant."""
+
+    model_config = ConfigDict(extra="forbid")
+
+
+class Output(BaseModel):
+    model_config = ConfigDict(
+        from_attributes=True, json_schema_serialization_defaults_required=True
+    )
+
+
+class Paging(Input):
+    limit: int = Field(50, ge=1, le=500, description="The most items to return.")
+    cursor: str | None = Field(
+        None, pattern=ID_PATTERN, description="The `next_cursor` of the page before."
+    )
+
+
+class Page(Output, Generic[Item]):
+    items: list[Item]
+    next_cursor: str | None = Field(description="Null on the last page.")
+
+
+def newest_first(
+    session: Session,
+    query: Select[Any],
+    key: QueryableAttribute[Any],
+    paging: Paging,
+    describe: Callable[[Any], Item],
+) -> Page[Item]:
+    if paging.cursor:
+        query = query.where(key < key.type.python_type(paging.cursor))
+    rows = session.scalars(query.order_by(key.desc()).limit(paging.limit + 1)).all()
+    shown = rows[: paging.limit]
+    cursor = str(getattr(shown[-1], key.key)) if len(rows) > len(shown) else None
+    return Page(items=[describe(row) for row in shown], next_cursor=cursor)

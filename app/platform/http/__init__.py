@@ -1,0 +1,1 @@
+"""What every route shares: its dependencies, its errors and its description."""

@@ -1,0 +1,106 @@
+"""The data folder. A file is whole and under its hash, or it is not in the store at all."""
+
+import errno
+import hashlib
+import os
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from app.platform.problems import Problem
+
+
+class FileStore:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.stored = root / "files"
+        self.incoming = root / "incoming"
+        self.scratch = root / "scratch"
+
+    def prepare(self) -> None:
+        self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
+        for folder in (self.stored, self.incoming, self.scratch):
+            folder.mkdir(exist_ok=True)
+
+    def path(self, sha256: str) -> Path:
+        return self.stored / sha256[:2] / sha256
+
+    def hashes(self) -> Iterator[str]:
+        return (path.name for path in self.stored.glob("*/*"))
+
+    def free_bytes(self) -> int:
+        return shutil.disk_usage(self.root).free
+
+    def new_upload_folder(self) -> Path:
+        return Path(tempfile.mkdtemp(dir=self.incoming))
+
+    def keep(self, upload: Path, sha256: str) -> None:
+        """Move a complete upload, already flushed to disk, into the store."""
+        target = self.path(sha256)
+        if not target.parent.is_dir():
+            target.parent.mkdir(exist_ok=True)
+            _flush_folder(self.stored)
+        upload.replace(target)
+        _flush_folder(target.parent)
+
+    def verified(self, sha256: str, filename: str) -> Path:
+        """Return a stored file's path, once its bytes are shown to be those that were uploaded."""
+        path = self.path(sha256)
+        remedy = "Restore it from a backup or upload it again, and run `annulus verify`."
+        try:
+            with path.open("rb") as file:
+                found = hashlib.file_digest(file, "sha256").hexdigest()
+        except FileNotFoundError:
+            detail = f"The stored copy ({sha256}) is missing. {remedy}"
+            raise Problem.with_file(filename, "stored_file_missing", detail) from None
+        if found != sha256:
+            detail = f"The stored copy no longer has the SHA-256 {sha256}. {remedy}"
+            raise Problem.with_file(filename, "stored_file_corrupt", detail)
+        return path
+
+    def erase(self, sha256: str) -> None:
+        with suppress(FileNotFoundError):
+            self.path(sha256).unlink()
+            _flush_folder(self.path(sha256).parent)
+
+    def scratch_for(self, job_id: str) -> Path:
+        folder = self.scratch / job_id
+        folder.mkdir(parents=True, exist_ok=True)
+        return folder
+
+    def clear_scratch(self, job_id: str) -> None:
+        shutil.rmtree(self.scratch / job_id, ignore_errors=True)
+
+    def clear_abandoned_uploads(self, idle_s: float) -> None:
+        """Remove what an API process left behind when it was killed during an upload."""
+        for folder in self.incoming.glob("*"):
+            with suppress(FileNotFoundError):
+                touched = max(path.stat().st_mtime for path in (folder, *folder.glob("*")))
+                if time.time() - touched > idle_s:
+                    shutil.rmtree(folder, ignore_errors=True)
+
+
+def is_out_of_space(error: BaseException) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def storage_full() -> Problem:
+    return Problem(
+        "storage_full",
+        "The service has no disk space left for this. Ask its administrator to free some, "
+        "then send the request again.",
+        retry_after_s=60,
+    )
+
+
+def _flush_folder(folder: Path) -> None:
+    """Make a rename survive a power cut. Windows cannot open folders, and has no need to."""
+    if os.name == "posix":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,0 +1,192 @@
+"""Multipart bodies, written to disk and hashed as they arrive, with limits held on the way."""
+
+import hashlib
+import os
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from python_multipart.exceptions import FormParserError
+from python_multipart.multipart import MultipartParser, parse_options_header
+
+from app.platform.problems import Problem
+from app.platform.settings import MEGABYTE, Settings
+from app.platform.storage.store import FileStore, storage_full
+
+# Room for ten thousand camera ids, with their part headers.
+MAX_FIELD_BYTES = 2 * MEGABYTE
+_MAX_HEADER_BYTES = 16_384
+_LONGEST_PATH = 4096
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A whole file that waits in the incoming folder."""
+
+    filename: str
+    sha256: str
+    size_bytes: int
+    path: Path
+
+
+class FormReceiver:
+    """Takes one request's body piece by piece. Every method blocks on the disk."""
+
+    def __init__(
+        self, boundary: bytes, file_field: str, max_files: int, store: FileStore, settings: Settings
+    ) -> None:
+        self.fields: dict[str, list[str]] = {}
+        self.uploads: list[Upload] = []
+        self._file_field, self._max_files = file_field, max_files
+        self._store, self._settings = store, settings
+        self._folder: Path | None = None
+        self._file: BinaryIO | None = None
+        self._complete = False
+        self._received = self._file_bytes = 0
+        self._begin_part()
+        try:
+            self._parser = MultipartParser(
+                boundary,
+                {
+                    "on_part_begin": self._begin_part,
+                    "on_header_field": lambda data, a, b: self._header.extend(data[a:b]),
+                    "on_header_value": lambda data, a, b: self._value.extend(data[a:b]),
+                    "on_header_end": self._end_header,
+                    "on_headers_finished": self._begin_content,
+                    "on_part_data": self._take,
+                    "on_part_end": self._end_part,
+                    "on_end": self._end,
+                },
+                max_header_size=_MAX_HEADER_BYTES,
+            )
+        except FormParserError as error:
+            raise _malformed(str(error)) from error
+
+    def write(self, data: bytes) -> None:
+        if self._store.free_bytes() - len(data) < self._settings.min_free_disk_mb * MEGABYTE:
+            raise storage_full()  # The reserve lets accepted jobs still store their results.
+        try:
+            self._parser.write(data)
+        except FormParserError as error:
+            raise _malformed(str(error)) from error
+        self._received += len(data)
+        if self._received - self._file_bytes > MAX_FIELD_BYTES:
+            raise Problem(
+                "body_too_large",
+                f"The form holds over {MAX_FIELD_BYTES // MEGABYTE} MB that is not a file.",
+            )
+
+    def finish(self) -> None:
+        if not self._complete:
+            raise _malformed("it ends before its closing boundary")
+
+    def discard(self) -> None:
+        """Remove whatever was not moved into the store."""
+        if self._file:
+            self._file.close()
+        if self._folder:
+            shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _begin_part(self) -> None:
+        self._header, self._value = bytearray(), bytearray()
+        self._disposition: dict[bytes, bytes] = {}
+        self._digest, self._size = hashlib.sha256(), 0
+
+    def _end_header(self) -> None:
+        if self._header.lower() == b"content-disposition":
+            self._disposition = parse_options_header(bytes(self._value))[1]
+        self._header, self._value = bytearray(), bytearray()
+
+    @property
+    def _name(self) -> str:
+        return _as_text(self._disposition.get(b"name", b""))
+
+    @property
+    def _filename(self) -> str:
+        # Browsers and curl escape exactly these three, and nothing else.
+        name = _as_text(self._disposition.get(b"filename", b""))
+        return name.replace("%22", '"').replace("%0D", "\r").replace("%0A", "\n")
+
+    def _begin_content(self) -> None:
+        if not self._name:
+            raise _malformed("a part has no name")
+        if self._name != self._file_field:
+            if self._disposition.get(b"filename"):
+                raise Problem(
+                    "invalid_request",
+                    f"{self._filename} was sent as `{self._name}`. Send it as "
+                    f"`{self._file_field}`.",
+                )
+            return
+        if len(self.uploads) == self._max_files:
+            raise self._too_many_files()
+        self._folder = self._folder or self._store.new_upload_folder()
+        self._file = (self._folder / str(len(self.uploads))).open("wb", buffering=0)
+
+    def _too_many_files(self) -> Problem:
+        if self._file_field != "images":
+            detail = f"Send one `{self._file_field}` a request; {self._filename} is a second."
+            return Problem("too_many_files", detail)
+        return too_many_references(self._max_files)
+
+    def _take(self, data: bytes, start: int, end: int) -> None:
+        piece = memoryview(data)[start:end]
+        if self._file is None:
+            self._value += piece
+            return
+        self._size += len(piece)
+        self._file_bytes += len(piece)
+        if self._size > self._settings.max_file_bytes:
+            raise file_too_large(self._filename, self._settings)
+        self._digest.update(piece)
+        while piece:
+            piece = piece[self._file.write(piece) :]
+
+    def _end_part(self) -> None:
+        if self._file is None:
+            try:
+                self.fields.setdefault(self._name, []).append(self._value.decode())
+            except UnicodeDecodeError:
+                detail = f"`{self._name}` is not UTF-8 text. Send the form's fields as UTF-8."
+                raise Problem("invalid_request", detail) from None
+            return
+        if b"filename" not in self._disposition and self._size < _LONGEST_PATH:
+            raise Problem(
+                "invalid_request",
+                f"`{self._name}` holds text, not a file. With curl, put @ before the path: "
+                f"`-F {self._name}=@FILE`.",
+            )
+        os.fsync(self._file.fileno())
+        self._file.close()
+        path, self._file = Path(self._file.name), None
+        self.uploads.append(Upload(self._filename, self._digest.hexdigest(), self._size, path))
+
+    def _end(self) -> None:
+        self._complete = True
+
+
+def file_too_large(filename: str, settings: Settings) -> Problem:
+    return Problem.with_file(
+        filename,
+        "file_too_large",
+        f"It is over the limit of {settings.max_file_mb} MB a file. An administrator can raise "
+        "ANNULUS_MAX_FILE_MB.",
+    )
+
+
+def too_many_references(limit: int) -> Problem:
+    return Problem(
+        "too_many_files",
+        f"A fingerprint takes at most {limit} reference photos. Send fewer, or have an "
+        "administrator raise ANNULUS_MAX_REFERENCES.",
+    )
+
+
+def _as_text(raw: bytes) -> str:
+    """Decode a name. Bytes that are not UTF-8, and NUL, are spelt out as escapes, never lost."""
+    return raw.decode(errors="backslashreplace").replace("\0", "\\x00")
+
+
+def _malformed(cause: str) -> Problem:
+    return Problem("malformed_request", f"The multipart body cannot be read: {cause}.")

@@ -1,0 +1,1 @@
+"""Compiled kernels, threads and interpolation, which every stage uses."""

@@ -1,0 +1,1 @@
+"""Maps from a query's pixels to a sensor's, and their scores."""

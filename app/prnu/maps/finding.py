@@ -1,0 +1,46 @@
+"""What a method found in one frame, before any threshold is applied."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from app.prnu.maps.blocks import correlate, signed_square
+from app.prnu.maps.framing import Frame
+from app.prnu.maps.radial import RadialMap, alpha_between, half_diagonal
+
+
+class Ring(NamedTuple):
+    """An annulus as a method measured it, in the frame's pixels, with the CPCE reached there."""
+
+    query_radius: float
+    reference_radius: float
+    cpce: float
+
+
+def ring_alpha(frame: Frame, ring: Ring) -> float:
+    unit = half_diagonal(frame.reference.shape)
+    return alpha_between(ring.query_radius, ring.reference_radius, unit)
+
+
+@dataclass(eq=False)
+class Finding:
+    """``family`` names the search that ran, and so the null distribution that applies.
+
+    A method with a statistic of its own gives it as ``own_score``, with any ``own_rings``.
+    """
+
+    family: str
+    frame: Frame
+    mapping: RadialMap
+    own_score: float | None = None
+    own_rings: list[Ring] | None = None
+
+    @cached_property
+    def blocks(self) -> np.ndarray:
+        return correlate(self.frame.query, self.frame.reference, self.mapping)
+
+    @property
+    def cpce(self) -> float:
+        return signed_square(self.blocks.sum()) if self.own_score is None else self.own_score

@@ -1,0 +1,108 @@
+"""The framings that a query's size allows: whole, resized, or cropped about the centre."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from app.prnu.compute.resample import resize, shrink
+from app.prnu.maps.radial import Orientation, Point, frame_centre, orientations
+from app.prnu.photo import Shape
+from app.prnu.query import Query
+from app.prnu.results import Framing
+
+# Editors round each side of a resized picture, some of them downwards.
+_ROUNDING_PX = 1.5
+_LEAST_SIDE_PX = 100
+
+
+class Layout(NamedTuple):
+    """``scale`` is query pixels per sensor pixel, and ``swap`` says that it was turned sideways."""
+
+    framing: Framing
+    swap: bool
+    scale: float
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A query residual and a fingerprint at one scale, ready for a radial search.
+
+    Whichever was larger has been shrunk: by ``query_shrink``, or by ``reference_shrink``.
+    """
+
+    framing: Framing
+    query: np.ndarray
+    reference: np.ndarray
+    orientations: list[Orientation]
+    reference_centre: Point
+    query_shrink: float = 1.0
+    reference_shrink: float = 1.0
+    query_offset: Point = (0.0, 0.0)
+
+    @property
+    def query_centre(self) -> Point:
+        x, y = frame_centre(self.query.shape)
+        return x + self.query_offset[0], y + self.query_offset[1]
+
+    @property
+    def swap(self) -> bool:
+        return self.orientations[0].swap
+
+    @property
+    def megapixels(self) -> float:
+        return self.query.size / 1e6
+
+    def recentred(self, orientation: Orientation, offset: Point) -> "Frame":
+        """Return this frame in one orientation, with the optical centre moved by ``offset``."""
+        x, y = self.reference_centre + orientation.matrix @ offset
+        return replace(
+            self,
+            orientations=[orientation],
+            reference_centre=(float(x), float(y)),
+            query_offset=offset,
+        )
+
+
+def layouts(query: Shape, sensor: Shape, *, thorough: bool) -> list[Layout]:
+    """Return the layouts to search, likeliest first."""
+    whole, cropped, unscaled = [], [], []
+    for swap in (False, True):
+        laid = sensor[::-1] if swap else sensor
+        down, across = query[0] / laid[0], query[1] / laid[1]
+        scale = max(down, across)
+        if min(query) / scale < _LEAST_SIDE_PX:
+            continue
+        if query == laid:
+            whole.append(Layout("full_frame", swap, 1.0))
+        elif abs(down - across) * min(laid) <= _ROUNDING_PX:
+            whole.append(Layout("resized", swap, across if laid[1] > laid[0] else down))
+        else:
+            cropped.append(Layout("centred_crop", swap, scale))
+        if scale < 1:
+            unscaled.append(Layout("centred_crop", swap, 1.0))
+    if whole:
+        # A 3:4 crop of a 4:3 frame has the shape of the whole frame, resized and turned.
+        full_height = [crop for crop in cropped if crop.scale == 1]
+        return whole + full_height + (unscaled if thorough else [])
+    crops = sorted(cropped + unscaled, key=lambda layout: abs(np.log(layout.scale)))
+    # A panorama's strip fits at no useful scale, so only its middle is compared.
+    return crops or [Layout("centred_crop", False, 1.0)]
+
+
+def build_frame(query: Query, fingerprint: np.ndarray, layout: Layout, *, mirrors: bool) -> Frame:
+    turns = orientations(swap=layout.swap, mirrors=mirrors)
+    centre = frame_centre(fingerprint.shape)
+    frame = Frame(layout.framing, query.residual.values, fingerprint, turns, centre)
+    if layout.scale > 1:
+        return replace(frame, query=query.shrunk_residual(layout.scale), query_shrink=layout.scale)
+    if layout.scale == 1:
+        return frame
+    if layout.framing == "resized":
+        reference = resize(fingerprint, query.shape[::-1] if layout.swap else query.shape)
+    else:
+        reference = shrink(fingerprint, 1 / layout.scale)
+    centre = frame_centre(reference.shape)
+    return replace(
+        frame, reference=reference, reference_centre=centre, reference_shrink=1 / layout.scale
+    )

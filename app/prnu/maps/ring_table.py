@@ -1,0 +1,211 @@
+"""Every radial map's correlation, for one banded matrix product.
+
+With both signals in polar form on the same angles, C[r, ρ] = Σ_θ W(r, θ) · K(ρ, θ) · r·dθ. The
+correlation under any map ρ = f(r) is then Σ_r C[r, f(r)].
+"""
+
+import operator
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from app.prnu.compute.interpolation import PHASES, WEIGHTS, address_taps, interpolate_four
+from app.prnu.compute.threads import in_parallel, kernel
+from app.prnu.maps.fold import Fold, lane_signs
+from app.prnu.maps.radial import Orientation
+
+STEPS_PER_PX = 2
+BAND_RADII = 192
+MAX_STRETCH = 0.25
+_ANGLES_PER_PX = 0.75
+_ANGLES_AT_ONCE = 512
+_NOISE_RADII = 32
+
+
+@dataclass(frozen=True, eq=False)
+class RingTable:
+    """Row r spans displacements of ±``reach[r]`` steps, and ``cells[zero[r]]`` is its middle."""
+
+    cells: np.ndarray
+    zero: np.ndarray
+    reach: np.ndarray
+
+    @property
+    def radii(self) -> int:
+        return len(self.zero)
+
+    def rows(self, start: int, stop: int) -> np.ndarray:
+        """Return rows that lie in one band, as a matrix."""
+        stop, reach = min(stop, self.radii), self.reach[start]
+        return self.cells[self.zero[start] - reach : self.zero[stop - 1] + reach + 1].reshape(
+            stop - start, -1
+        )
+
+    def along(self, displacement: np.ndarray, start: int = 0) -> np.ndarray:
+        """Return each row's correlation along curves, given in pixels from radius ``start``."""
+        curves = np.ascontiguousarray(np.atleast_2d(displacement), np.float64)
+        values = np.empty(curves.shape)
+        _read_curves(self.cells, self.zero[start:], self.reach[start:], curves, values)
+        return values.reshape(displacement.shape)
+
+    @cached_property
+    def variance(self) -> np.ndarray:
+        """Return each row's part of the null variance, from paths that mostly miss any peak."""
+        variance = np.empty(self.radii)
+        for start in range(0, self.radii, _NOISE_RADII):
+            rows = self.rows(start, start + _NOISE_RADII)
+            quarter = rows.shape[1] // 4
+            typical = np.median(np.abs(rows[:, quarter:-quarter].sum(axis=0))) / 0.6745
+            variance[start : start + len(rows)] = float(typical) ** 2 / len(rows)
+        return variance + 1e-9 * variance.mean() + 1e-30
+
+
+def ring_tables(query: Fold, reference: Fold, orientations: list[Orientation]) -> list[RingTable]:
+    """Return a table for each orientation. The folds must already agree on any swap of axes."""
+    bands = _bands(query, reference)
+    reach = np.concatenate([np.full(len(band.radii), band.reach) for band in bands])
+    zero = np.cumsum(2 * reach + 1) - reach - 1
+    tables = [
+        RingTable(np.empty(zero[-1] + reach[-1] + 1, np.float32), zero, reach) for _ in orientations
+    ]
+
+    def fill(band: _Band) -> None:
+        products, start = _band_products(query, reference, band), int(band.radii[0])
+        for table, orientation in zip(tables, orientations, strict=True):
+            _gather_band(products, lane_signs(orientation), table.rows(start, start + BAND_RADII))
+
+    # The largest first, so that the threads finish together.
+    in_parallel(fill, sorted(bands, key=lambda band: -band.multiply_adds))
+    return tables
+
+
+def multiply_adds(query: Fold, reference: Fold) -> int:
+    """Return the size of the matrix products behind ``ring_tables``."""
+    return sum(band.multiply_adds for band in _bands(query, reference))
+
+
+class _Band(NamedTuple):
+    """Query radii, the reference radii near them, and the angles that lie inside the frame."""
+
+    radii: np.ndarray
+    near: np.ndarray
+    angles: np.ndarray
+    reach: int
+
+    @property
+    def multiply_adds(self) -> int:
+        return 4 * len(self.radii) * len(self.near) * len(self.angles)
+
+
+def _bands(query: Fold, reference: Fold) -> list[_Band]:
+    bands, corner = [], int(np.hypot(*query.extent))
+    for start in range(0, corner, BAND_RADII):
+        stop = min(start + BAND_RADII, corner)
+        reach_px = int(np.ceil(stop * MAX_STRETCH)) + 2
+        near = np.arange(start - reach_px - 2, stop + reach_px + 3, dtype=np.float32)
+        near = near[: max(1, int(np.searchsorted(near, np.hypot(*reference.extent))))]
+        x, y = (min(1.0, side / max(start, 1)) for side in query.extent)
+        first, span = np.arccos(x), np.arcsin(y) - np.arccos(x)
+        count = max(4, round(span * (start + stop) / 2 * _ANGLES_PER_PX))
+        angles = first + (np.arange(count) + 0.5) * span / count
+        bands.append(
+            _Band(np.arange(start, stop, dtype=np.float32), near, angles, STEPS_PER_PX * reach_px)
+        )
+    return bands
+
+
+def _band_products(query: Fold, reference: Fold, band: _Band) -> np.ndarray:
+    """Return, lane by lane, the band's query radii against its reference radii."""
+    arc_lengths = band.radii[:, None] * np.float32(band.angles[1] - band.angles[0])
+    products = (
+        (_polar(query, band.radii, some) * arc_lengths) @ _polar(reference, band.near, some).mT
+        for some in np.array_split(band.angles, -(-len(band.angles) // _ANGLES_AT_ONCE))
+    )
+    return reduce(operator.iadd, products)
+
+
+def _polar(source: Fold, radii: np.ndarray, angles: np.ndarray) -> np.ndarray:
+    samples = np.empty((4, len(radii), len(angles)), np.float32)
+    directions = np.array([np.cos(angles), np.sin(angles)], np.float32)
+    _sample(source.lanes, np.array(source.origin, np.float32), radii, directions, samples)
+    return samples
+
+
+@kernel
+def _sample(
+    lanes: np.ndarray,
+    origin: np.ndarray,
+    radii: np.ndarray,
+    directions: np.ndarray,
+    samples: np.ndarray,
+) -> None:
+    height, width, _ = lanes.shape
+    count = directions.shape[1]
+    places = np.empty((3, count), np.int32)
+    across, down, pixels = places[0], places[1], places[2]
+    phases, half, (x, y) = np.float32(PHASES), np.float32(0.5), origin
+    cosines, sines = directions[0], directions[1]
+    for ring, radius in enumerate(radii):
+        if radius < 0:
+            samples[:, ring] = 0
+            continue
+        for at in range(count):
+            across[at] = np.int32((x + radius * cosines[at]) * phases + half)
+            down[at] = np.int32((y + radius * sines[at]) * phases + half)
+        address_taps(places, count, height, width)
+        a, b, c, d = samples[0, ring], samples[1, ring], samples[2, ring], samples[3, ring]
+        for at in range(count):
+            a[at], b[at], c[at], d[at] = interpolate_four(
+                lanes, 4 * pixels[at], 4 * width, WEIGHTS, across[at], down[at]
+            )
+
+
+@kernel
+def _gather_band(products: np.ndarray, signs: np.ndarray, rows: np.ndarray) -> None:
+    """Add up the lanes, shear reference radii into displacements, and fill in the half pixels.
+
+    Interpolating here, and not before the product, halves the work.
+    """
+    sa, sb, sc, sd = signs
+    whole = np.empty(rows.shape[1] // 2 + 6, np.float32)
+    for row in range(len(rows)):
+        lanes, out = products[:, row, row:], rows[row]
+        filled = min(lanes.shape[1], whole.size)
+        for x in range(filled):
+            whole[x] = sa * lanes[0, x] + sb * lanes[1, x] + sc * lanes[2, x] + sd * lanes[3, x]
+        whole[filled:] = 0
+        for x in range(out.size // 2):
+            out[2 * x] = whole[x + 2]
+            out[2 * x + 1] = (
+                np.float32(20 / 32) * (whole[x + 2] + whole[x + 3])
+                - np.float32(5 / 32) * (whole[x + 1] + whole[x + 4])
+                + np.float32(1 / 32) * (whole[x] + whole[x + 5])
+            )
+        out[-1] = whole[out.size // 2 + 2]
+
+
+@kernel
+def read_cell(cells: np.ndarray, zero: int, reach: int, displacement: float) -> float:
+    """Interpolate one row by a parabola through the three nearest cells."""
+    steps = displacement * STEPS_PER_PX
+    if not abs(steps) < reach - 1:
+        return 0.0
+    nearest = int(np.floor(steps + 0.5))
+    offset = steps - nearest
+    before, here, after = (
+        cells[zero + nearest - 1],
+        cells[zero + nearest],
+        cells[zero + nearest + 1],
+    )
+    return here + 0.5 * offset * (after - before + offset * (after + before - 2 * here))
+
+
+@kernel
+def _read_curves(
+    cells: np.ndarray, zero: np.ndarray, reach: np.ndarray, curves: np.ndarray, values: np.ndarray
+) -> None:
+    for curve in range(curves.shape[0]):
+        for row in range(curves.shape[1]):
+            values[curve, row] = read_cell(cells, zero[row], reach[row], curves[curve, row])

@@ -1,0 +1,122 @@
+"""Resample a reference onto a query's pixels."""
+
+import numpy as np
+
+from app.prnu.compute.interpolation import PHASES, WEIGHTS, address_taps, interpolate_one
+from app.prnu.compute.threads import kernel, over_rows
+from app.prnu.maps.radial import RadialMap, farthest_corner
+from app.prnu.photo import Shape
+
+_RUN = 16
+_STEPS = np.arange(_RUN, dtype=np.float32)
+
+
+def warp(reference: np.ndarray, mapping: RadialMap, shape: Shape) -> np.ndarray:
+    """Return ``reference`` as a query of ``shape`` sees it, and zero outside its frame."""
+    warped = np.empty(shape, np.float32)
+    over_rows(_warp_rows, shape[0], reference, *_prepare(mapping, shape), warped)
+    return warped
+
+
+def block_correlations(
+    query: np.ndarray, reference: np.ndarray, mapping: RadialMap, *, block: int, every: int = 1
+) -> np.ndarray:
+    """Return the sum of ``query`` times the warped ``reference`` over each square block.
+
+    Only one row of blocks in ``every`` is computed.
+    """
+    sums = np.zeros((-(-query.shape[0] // (block * every)), -(-query.shape[1] // block)))
+    arguments = (query, reference, *_prepare(mapping, query.shape), block, every, sums)
+    over_rows(_correlate_rows, len(sums), *arguments)
+    return sums
+
+
+def _prepare(mapping: RadialMap, shape: Shape) -> tuple[np.ndarray, np.ndarray]:
+    """Return the map's linear part, and its stretch at each whole query radius."""
+    centres = [*mapping.query_centre, *mapping.reference_centre]
+    radius = np.maximum(np.arange(farthest_corner(shape, mapping.query_centre) + _RUN + 3), 1e-3)
+    return (
+        np.array([*centres, *mapping.orientation.matrix.ravel()], np.float32),
+        (mapping.reference_radius(radius) / radius).astype(np.float32),
+    )
+
+
+@kernel
+def _warp_row(
+    reference: np.ndarray,
+    linear: np.ndarray,
+    stretch: np.ndarray,
+    row: int,
+    places: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    height, width = reference.shape
+    query_x, query_y, centre_x, centre_y, xx, xy, yx, yy = linear
+    dy, phases, half = np.float32(row) - query_y, np.float32(PHASES), np.float32(0.5)
+    across, down, pixels = places[0], places[1], places[2]
+    # The stretch changes so slowly that one look-up serves a run of pixels.
+    after = _stretch_at(stretch, -query_x, dy)
+    for run in range(np.uint64(across.size // _RUN)):
+        first = run * np.uint64(_RUN)
+        start = np.float32(first) - query_x
+        before, after = after, _stretch_at(stretch, start + np.float32(_RUN), dy)
+        slope = (after - before) * np.float32(1 / _RUN)
+        for step in range(np.uint64(_RUN)):
+            dx, gain = start + _STEPS[step], before + slope * _STEPS[step]
+            across[first + step] = np.int32((centre_x + gain * (xx * dx + xy * dy)) * phases + half)
+            down[first + step] = np.int32((centre_y + gain * (yx * dx + yy * dy)) * phases + half)
+    address_taps(places, out.size, height, width)
+    for x in range(out.size):
+        out[x] = interpolate_one(reference, pixels[x], width, WEIGHTS, across[x], down[x])[0]
+
+
+@kernel
+def _stretch_at(stretch: np.ndarray, dx: np.float32, dy: np.float32) -> np.float32:
+    radius = np.sqrt(dx * dx + dy * dy)
+    ring = np.uint32(radius)
+    inner, outer = stretch[ring], stretch[ring + np.uint32(1)]
+    return np.float32(inner + (outer - inner) * (radius - np.float32(ring)))
+
+
+@kernel
+def _places_for(width: int) -> np.ndarray:
+    return np.empty((3, -(-width // _RUN) * _RUN), np.int32)
+
+
+@kernel
+def _warp_rows(
+    reference: np.ndarray,
+    linear: np.ndarray,
+    stretch: np.ndarray,
+    warped: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    places = _places_for(warped.shape[1])
+    for row in range(start, stop):
+        _warp_row(reference, linear, stretch, row, places, warped[row])
+
+
+@kernel
+def _correlate_rows(
+    query: np.ndarray,
+    reference: np.ndarray,
+    linear: np.ndarray,
+    stretch: np.ndarray,
+    block: int,
+    every: int,
+    sums: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    height, width = query.shape
+    places, warped = _places_for(width), np.empty(width, np.float32)
+    for band in range(start, stop):
+        products = np.zeros(width, np.float32)
+        top = band * block * every
+        for row in range(top, min(height, top + block)):
+            _warp_row(reference, linear, stretch, row, places, warped)
+            for x in range(width):
+                products[x] += warped[x] * query[row, x]
+        for column in range(sums.shape[1]):
+            sums[band, column] = products[column * block : (column + 1) * block].sum()

@@ -1,0 +1,1 @@
+"""Finding the map that scores best. ``hypotheses`` lists everything that is tried."""

@@ -1,0 +1,200 @@
+"""Refine a radial map's centre, and the shift between the two frames.
+
+Each tile of the query is correlated with the warped fingerprint at a few shifts. Any small change
+to the map then costs one look-up a tile to score.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from app.prnu.compute.interpolation import PHASES, WEIGHTS, interpolate_one
+from app.prnu.compute.threads import kernel, over_rows
+from app.prnu.maps.blocks import block_centres
+from app.prnu.maps.radial import RadialMap, farthest_corner, half_diagonal
+from app.prnu.maps.warp import warp
+from app.prnu.search.smoothing import polynomial_basis
+
+_TILE = 64
+_REACH = 5
+_SHIFTS = 2 * _REACH + 1
+MAX_OFFSET_SHARE = 0.045
+_GRID_STEPS = 8
+_STARTS = 6
+_STEPS_PX = np.array([0.8, 0.4, 0.2, 0.1])
+_MAX_SWEEPS = 10
+_LEAST_GAIN = 1.012
+
+
+def refine_centre(
+    query: np.ndarray, reference: np.ndarray, mapping: RadialMap, *, every: int = 1
+) -> RadialMap:
+    """Return the centre, shift and curve that score best near ``mapping``, or itself if none gains.
+
+    One row of tiles in ``every`` is used.
+    """
+    rows, columns = (size // _TILE for size in query.shape)
+    tiles = block_centres((rows, columns), _TILE).reshape(rows, -1)[::every].reshape(-1, 2)
+    surfaces = np.zeros((len(tiles) // columns, columns, _SHIFTS, _SHIFTS), np.float32)
+    warped = warp(reference, mapping, query.shape)
+    over_rows(_shift_surfaces, len(surfaces), query, warped, every, surfaces, least=1)
+    del warped
+    moves, curves = _moves(mapping, tiles, query.shape)
+    surfaces = surfaces.reshape(-1, _SHIFTS, _SHIFTS)
+
+    # Climb in directions that each move the tiles by one pixel, and independently.
+    flat = moves.reshape(len(moves), -1)
+    strengths, axes = np.linalg.eigh(flat @ flat.T / len(tiles))
+    whitening = (axes / np.sqrt(np.maximum(strengths, 1e-4))).T
+    directions = np.tensordot(whitening, moves, 1)
+    best, best_score = np.zeros(len(moves)), -np.inf
+    limit = MAX_OFFSET_SHARE * half_diagonal(query.shape)
+    for start in _starts(surfaces, moves, tiles - mapping.query_centre, limit):
+        travelled = np.zeros(len(moves))
+        score = _climb(surfaces, np.tensordot(start, moves, 1), directions, travelled)
+        found = start + travelled @ whitening
+        if score > best_score and np.abs(found[:2]).max() <= 1.5 * limit:
+            best, best_score = found, score
+
+    if best_score < _LEAST_GAIN * surfaces[:, _REACH, _REACH].sum():
+        return mapping
+    query_x, query_y = mapping.query_centre + best[:2]
+    x, y = mapping.reference_centre + mapping.orientation.matrix @ (best[:2] + best[2:4])
+    radius = np.arange(curves.shape[1])
+    return replace(
+        mapping,
+        query_centre=(float(query_x), float(query_y)),
+        reference_centre=(float(x), float(y)),
+        displacement=mapping.reference_radius(radius) - radius + best[4:] @ curves,
+    )
+
+
+def _moves(
+    mapping: RadialMap, tiles: np.ndarray, shape: tuple[int, ...]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each parameter's effect on every tile, as a shift in query pixels, and the curves.
+
+    The parameters are the optical centre (x, y), the frames' shift (x, y), and five curves.
+    """
+    offsets = tiles - mapping.query_centre
+    radius = np.maximum(np.hypot(*offsets.T), 1.0)
+    outward = offsets / radius[:, None]
+    along = mapping.reference_radius(radius + 0.5) - mapping.reference_radius(radius - 0.5)
+    around = mapping.reference_radius(radius) / radius
+    radial = outward[:, :, None] * outward[:, None, :]
+    inverse = radial / along.clip(0.5, 2)[:, None, None]
+    inverse += (np.eye(2) - radial) / around.clip(0.5, 2)[:, None, None]
+    radii = int(farthest_corner(shape, mapping.query_centre) * (1 + 3 * MAX_OFFSET_SHARE)) + 2
+    curves = polynomial_basis(np.bincount(radius.astype(int), minlength=radii) / len(tiles), 5)
+    stretches = (curves[:, radius.astype(int)] / along.clip(0.5, 2))[..., None] * outward
+    moves = [(inverse - np.eye(2)).transpose(2, 0, 1), inverse.transpose(2, 0, 1), stretches]
+    return np.ascontiguousarray(np.concatenate(moves)), curves
+
+
+def _starts(
+    surfaces: np.ndarray, moves: np.ndarray, offsets: np.ndarray, limit: float
+) -> list[np.ndarray]:
+    """Return no change, and the best of a grid of optical centres."""
+    steps = np.linspace(-limit, limit, 2 * _GRID_STEPS + 1)
+    centres = np.array([(x, y) for x in steps for y in steps if 0 < np.hypot(x, y) <= limit])
+    # About a wrong centre, the curve may have settled on either side of the frame, so each
+    # centre is also tried with the curve moved back by what that would have cost.
+    outward = offsets / np.maximum(np.hypot(*offsets.T), 1.0)[:, None]
+    radial_gain = np.einsum("itj,ti,tj->t", moves[:2], outward, outward)
+    design = np.einsum("ctj,tj->tc", moves[4:], outward)
+    settled = np.linalg.lstsq(design, radial_gain, rcond=1e-3)[0]
+    trials = np.array(
+        [
+            [x, y, 0, 0, *(side * np.hypot(x, y) * settled)]
+            for x, y in centres
+            for side in (-0.85, 0, 0.85)
+        ]
+    )
+    scores = np.empty(len(trials))
+    over_rows(_score_trials, len(trials), surfaces, moves, trials, scores)
+    return [np.zeros(len(moves)), *trials[np.argsort(-scores)[:_STARTS]]]
+
+
+@kernel
+def _shift_surfaces(
+    query: np.ndarray, warped: np.ndarray, every: int, surfaces: np.ndarray, start: int, stop: int
+) -> None:
+    height, width = query.shape
+    # With both tiles copied to rows of one length, each shift is a single long dot product.
+    pitch = _TILE + 2 * _REACH
+    tile, around = np.zeros(_TILE * pitch, np.float32), np.zeros((pitch + 1) * pitch, np.float32)
+    for band in range(start, stop):
+        for column in range(surfaces.shape[1]):
+            top, left = band * every * _TILE, column * _TILE
+            for y in range(_TILE):
+                source, target = query[top + y, left:], tile[y * pitch :]
+                for x in range(_TILE):
+                    target[x] = source[x]
+            around[:] = 0
+            first, last = max(0, left - _REACH), min(width, left + _TILE + _REACH)
+            for y in range(max(0, top - _REACH), min(height, top + _TILE + _REACH)):
+                source = warped[y, first:]
+                target = around[(y - top + _REACH) * pitch + first - left + _REACH :]
+                for x in range(last - first):
+                    target[x] = source[x]
+            for dy in range(_SHIFTS):
+                for dx in range(_SHIFTS):
+                    shifted, total = around[dy * pitch + dx :], np.float32(0)
+                    for x in range(tile.size):
+                        total += tile[x] * shifted[x]
+                    surfaces[band, column, dy, dx] = total
+
+
+@kernel
+def _score(surfaces: np.ndarray, shifts: np.ndarray, direction: np.ndarray, move: float) -> float:
+    total = 0.0
+    for tile in range(len(surfaces)):
+        x = int((shifts[tile, 0] + move * direction[tile, 0] + _REACH) * PHASES + 0.5)
+        y = int((shifts[tile, 1] + move * direction[tile, 1] + _REACH) * PHASES + 0.5)
+        left, top = x // PHASES - 1, y // PHASES - 1
+        if 0 <= left < _SHIFTS - 3 and 0 <= top < _SHIFTS - 3:
+            at = (tile * _SHIFTS + top) * _SHIFTS + left
+            total += interpolate_one(surfaces, at, _SHIFTS, WEIGHTS, x % PHASES, y % PHASES)[0]
+    return total
+
+
+@kernel
+def _score_trials(
+    surfaces: np.ndarray,
+    moves: np.ndarray,
+    trials: np.ndarray,
+    scores: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    shifts = np.empty_like(moves[0])
+    flat = shifts.reshape(-1)
+    for trial in range(start, stop):
+        flat[:] = 0
+        for parameter in range(len(moves)):
+            move, amount = moves[parameter].reshape(-1), trials[trial, parameter]
+            for at in range(flat.size):
+                flat[at] += amount * move[at]
+        scores[trial] = _score(surfaces, shifts, shifts, 0.0)
+
+
+@kernel
+def _climb(
+    surfaces: np.ndarray, shifts: np.ndarray, directions: np.ndarray, travelled: np.ndarray
+) -> float:
+    best, flat = _score(surfaces, shifts, shifts, 0.0), shifts.reshape(-1)
+    for step in _STEPS_PX:
+        for _ in range(_MAX_SWEEPS):
+            before = best
+            for index in range(len(directions)):
+                for move in (step, -step):
+                    score = _score(surfaces, shifts, directions[index], move)
+                    if score > best:
+                        best, direction = score, directions[index].reshape(-1)
+                        travelled[index] += move
+                        for at in range(flat.size):
+                            flat[at] += move * direction[at]
+                        break
+            if best == before:
+                break
+    return best

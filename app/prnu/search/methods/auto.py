@@ -1,0 +1,139 @@
+"""The default method: propose curves on the ring table, then score the best on pixels."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from app.prnu.compute.threads import in_parallel
+from app.prnu.maps.annuli import annulus_edges, undistort
+from app.prnu.maps.blocks import signed_square
+from app.prnu.maps.finding import Finding, Ring
+from app.prnu.maps.fold import fold
+from app.prnu.maps.framing import Frame
+from app.prnu.maps.radial import RadialMap, half_diagonal
+from app.prnu.maps.ring_table import MAX_STRETCH, RingTable, ring_tables
+from app.prnu.options import TrackerSettings
+from app.prnu.search.centre import refine_centre
+from app.prnu.search.path_search import best_path
+from app.prnu.search.progress import Progress
+from app.prnu.search.smoothing import smooth
+from app.prnu.search.tracker import Scores, track
+
+CENTRED, REFINED = "auto", "auto_refined"
+_FLEXIBLE_DEGREE = 9
+# A curve has more freedom than no curve, and must earn it: in z², under a fit to noise alone.
+_CURVE_ALLOWANCE = 12.0
+_WORTHWHILE_GAIN = 1.04
+# Enough to place the centre by, so a stronger match is refined on a sample of its frame.
+_AMPLE_CPCE = 600
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """The best centred ``finding``, and a more flexible map for ``refine`` to start from."""
+
+    finding: Finding
+    flexible: RadialMap
+
+
+def search(frame: Frame, settings: TrackerSettings, progress: Progress) -> Proposal:
+    """Return the best radial map about the frame's centre, over all its orientations."""
+    tables = ring_tables(
+        fold(frame.query, frame.query_centre),
+        fold(frame.reference, frame.reference_centre, swap=frame.swap),
+        frame.orientations,
+    )
+    tracked = [_tracked_path(frame, table, settings, progress) for table in tables]
+    searched = in_parallel(best_path, tables)
+    for table, path in zip(tables, searched, strict=True):
+        progress.rings("path_search", frame, _rings(frame, table, path, settings))
+
+    def best_curve(at: int) -> tuple[float, np.ndarray]:
+        table = tables[at]
+        curves = [smooth(table, path) for path in (tracked[at], searched[at])]
+        curve, correlation = max(curves, key=lambda proposal: proposal[1])
+        straight, variance = np.zeros(table.radii), table.variance.sum()
+        bent_score = signed_square(correlation) / variance
+        straight_score = signed_square(table.along(straight).sum()) / variance
+        if straight_score > bent_score - _CURVE_ALLOWANCE:
+            return straight_score, straight
+        return bent_score, curve
+
+    results = in_parallel(best_curve, range(len(tables)))
+    at = int(np.argmax([score for score, _ in results]))
+    curve, (flexible, correlation) = (
+        results[at][1],
+        smooth(tables[at], searched[at], degree=_FLEXIBLE_DEGREE),
+    )
+    if signed_square(correlation) / tables[at].variance.sum() < _WORTHWHILE_GAIN * results[at][0]:
+        flexible = curve
+    mapping = RadialMap(
+        frame.query_centre, frame.reference_centre, frame.orientations[at], _within_table(curve)
+    )
+    bent = mapping if flexible is curve else replace(mapping, displacement=_within_table(flexible))
+    return Proposal(Finding(CENTRED, frame, mapping), bent)
+
+
+def refine(proposal: Proposal) -> Finding:
+    """Free the optical centre, the shift between the frames, and the curve's finer shape."""
+    frame, best = proposal.finding.frame, proposal.finding
+    mapping = proposal.flexible
+    for _ in range(3):
+        every = int(np.clip(best.cpce // _AMPLE_CPCE, 1, 1 + len(frame.query) // 1000))
+        mapping = refine_centre(frame.query, frame.reference, mapping, every=every)
+        if mapping is best.mapping:
+            break
+        mapping = replace(mapping, displacement=_within_table(mapping.displacement))
+        found = Finding(REFINED, frame, mapping)
+        if found.cpce < _WORTHWHILE_GAIN * best.cpce:
+            break
+        # Each pass sees only a few pixels around the last, so a large gain may not be all of it.
+        large_gain, best = found.cpce > 1.3 * best.cpce, found
+        if not large_gain:
+            break
+    return best
+
+
+def _within_table(displacement: np.ndarray) -> np.ndarray:
+    """Rein in a polynomial where no signal held it."""
+    limit = 1.2 * MAX_STRETCH * np.arange(len(displacement))
+    return displacement.clip(-limit, limit)
+
+
+def _tracked_path(
+    frame: Frame, table: RingTable, settings: TrackerSettings, progress: Progress
+) -> np.ndarray:
+    """Run the paper's tracker on the table, and return its displacement at every radius."""
+    edges = annulus_edges(frame.query.shape, settings, merge_corners=True).clip(max=table.radii)
+    unit, count = half_diagonal(frame.reference.shape), len(edges) - 1
+
+    def displacement(annulus: int, alphas: np.ndarray) -> np.ndarray:
+        radius = np.arange(edges[annulus], edges[annulus + 1], dtype=float)
+        return undistort(radius, alphas, "cubic", unit) - radius
+
+    def score(annulus: int, alphas: np.ndarray) -> Scores:
+        correlation = table.along(displacement(annulus, alphas), edges[annulus]).sum(axis=1)
+        # Weighted residuals are evenly strong, so variance stands in for energy and for area.
+        variance = np.full(len(alphas), table.variance[edges[annulus] : edges[annulus + 1]].sum())
+        return Scores(correlation, variance, variance)
+
+    path, total, variance = np.zeros(table.radii), 0.0, table.variance.sum()
+    for done, step in enumerate(track(score, count, settings), 1):
+        inner, outer = edges[step.annulus : step.annulus + 2]
+        path[inner:outer] = displacement(step.annulus, np.array([step.alpha]))[0]
+        total, middle = total + step.correlation, int(inner + outer) // 2
+        ring = Ring(middle, float(middle + path[middle]), signed_square(total) / float(variance))
+        progress.annulus("tracker", frame, step.annulus, ring, done, count)
+    return _within_table(path)
+
+
+def _rings(
+    frame: Frame, table: RingTable, path: np.ndarray, settings: TrackerSettings
+) -> list[Ring]:
+    edges = annulus_edges(frame.query.shape, settings, merge_corners=False).clip(max=table.radii)
+    z = np.cumsum(table.along(path)) / np.sqrt(table.variance.sum())
+    middles, held = (edges[:-1] + edges[1:]) // 2, _within_table(path)
+    return [
+        Ring(float(middle), float(middle + held[middle]), signed_square(z[outer - 1]))
+        for middle, outer in zip(middles, edges[1:], strict=True)
+    ]

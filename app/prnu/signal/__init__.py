@@ -1,0 +1,1 @@
+"""From pixels to noise: the residual, and the cleaning of a fingerprint."""

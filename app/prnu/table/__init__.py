@@ -1,1 +1,0 @@
-"""The ring table, and the searches that run on it."""

@@ -1,0 +1,1 @@
+"""What the lab keeps on record: the audit log, keys, jobs, fingerprints and cameras."""

@@ -1,0 +1,1 @@
+"""The chain of custody: who did what."""

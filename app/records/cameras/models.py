@@ -1,0 +1,27 @@
+from datetime import datetime
+
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from app.platform.rows import Base
+from app.records.fingerprints.models import FingerprintRow
+
+
+class CameraRow(Base):
+    __tablename__ = "cameras"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    label: Mapped[str]
+    make: Mapped[str | None]
+    model: Mapped[str | None]
+    serial: Mapped[str | None]
+    notes: Mapped[str | None]
+    created_at: Mapped[datetime]
+    retired_at: Mapped[datetime | None]
+    # The newest one. It is no foreign key, because fingerprints already point here.
+    fingerprint_id: Mapped[str | None]
+
+    fingerprint: Mapped[FingerprintRow | None] = relationship(
+        primaryjoin="foreign(CameraRow.fingerprint_id) == FingerprintRow.id",
+        lazy="joined",
+        viewonly=True,
+    )

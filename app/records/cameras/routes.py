@@ -1,0 +1,81 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from app.platform.fields import Page, Paging
+from app.platform.http.dependencies import Admin, Examiner, RuntimeDep, Viewer
+from app.platform.http.errors import problems
+from app.records.cameras import service
+from app.records.cameras.schemas import (
+    Camera,
+    CameraChanges,
+    CameraFilter,
+    CameraRemoval,
+    NewCamera,
+)
+from app.records.fingerprints import service as fingerprints
+from app.records.fingerprints.schemas import FingerprintSummary
+
+router = APIRouter(prefix="/cameras", tags=["Cameras"])
+fingerprints_router = APIRouter(tags=["Fingerprints"])
+
+
+@router.post("", status_code=201, responses=problems(400, 413))
+def create_camera(
+    details: NewCamera, response: Response, runtime: RuntimeDep, caller: Examiner
+) -> Camera:
+    """Register a camera. Enrol its reference photos next."""
+    with runtime.database.write() as session:
+        camera = Camera.model_validate(service.create_camera(session, caller, details))
+    response.headers["Location"] = f"/v1/cameras/{camera.id}"
+    return camera
+
+
+@router.get("")
+def list_cameras(
+    wanted: Annotated[CameraFilter, Query()], runtime: RuntimeDep, _: Viewer
+) -> Page[Camera]:
+    """List cameras, newest first."""
+    with runtime.database.read() as session:
+        return service.list_cameras(session, wanted)
+
+
+@router.get("/{camera_id}", responses=problems(404))
+def get_camera(camera_id: str, runtime: RuntimeDep, _: Viewer) -> Camera:
+    """Read a camera, with its newest fingerprint."""
+    with runtime.database.read() as session:
+        return Camera.model_validate(service.get_camera(session, camera_id))
+
+
+@router.patch("/{camera_id}", responses=problems(400, 404, 413))
+def change_camera(
+    camera_id: str, changes: CameraChanges, runtime: RuntimeDep, caller: Examiner
+) -> Camera:
+    """Correct a camera's details. Earlier jobs keep the label it had then."""
+    with runtime.database.write() as session:
+        return Camera.model_validate(service.change_camera(session, caller, camera_id, changes))
+
+
+@router.delete("/{camera_id}", responses=problems(404))
+def remove_camera(camera_id: str, runtime: RuntimeDep, caller: Admin) -> CameraRemoval:
+    """Erase a camera that has no jobs, or retire one that has. Its results stay."""
+    with runtime.database.write() as session:
+        return service.remove_camera(session, caller, camera_id)
+
+
+@router.post("/{camera_id}/reinstate", responses=problems(404))
+def reinstate_camera(camera_id: str, runtime: RuntimeDep, caller: Admin) -> Camera:
+    """Bring a retired camera back into service."""
+    with runtime.database.write() as session:
+        return Camera.model_validate(service.reinstate_camera(session, caller, camera_id))
+
+
+@fingerprints_router.get("/cameras/{camera_id}/fingerprints", responses=problems(404))
+def list_fingerprints(
+    camera_id: str, paging: Annotated[Paging, Query()], runtime: RuntimeDep, _: Viewer
+) -> Page[FingerprintSummary]:
+    """List a camera's fingerprints, newest first."""
+    with runtime.database.read() as session:
+        return fingerprints.list_fingerprints(
+            session, service.get_camera(session, camera_id).id, paging
+        )

@@ -1,0 +1,40 @@
+from datetime import datetime
+
+from sqlalchemy import ForeignKey, Index
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from app.platform.rows import Base, Json
+from app.records.jobs.models import JobRow
+
+
+class FingerprintRow(Base):
+    """Never changed once stored. Its references are in the result of the job that made it."""
+
+    __tablename__ = "fingerprints"
+    __table_args__ = (Index(None, "camera_id", "id"),)
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    camera_id: Mapped[str] = mapped_column(ForeignKey("cameras.id"))
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id"), unique=True)
+    created_at: Mapped[datetime]
+    width: Mapped[int]
+    height: Mapped[int]
+    imported: Mapped[bool]
+    encoding: Mapped[str]
+    sha256: Mapped[str]
+    engine_version: Mapped[str]
+    quality: Mapped[Json]
+    # A small digest of the matrix, as .npy, for finding a sensor that is already enrolled.
+    probe: Mapped[bytes] = mapped_column(deferred=True)
+
+    job: Mapped[JobRow] = relationship()
+
+
+class FingerprintChunkRow(Base):
+    """A band of the matrix's rows. Bands keep each statement, and each buffer, small."""
+
+    __tablename__ = "fingerprint_chunks"
+
+    fingerprint_id: Mapped[str] = mapped_column(ForeignKey("fingerprints.id"), primary_key=True)
+    position: Mapped[int] = mapped_column(primary_key=True)
+    data: Mapped[bytes]

@@ -1,0 +1,53 @@
+import tempfile
+from collections.abc import Iterator
+from typing import IO
+
+from fastapi import APIRouter
+from fastapi.responses import StreamingResponse
+
+from app.exchange import write_matrix
+from app.platform.http.answers import binary
+from app.platform.http.dependencies import Examiner, RuntimeDep, Viewer
+from app.platform.http.errors import problems
+from app.records.audit import service as audit
+from app.records.fingerprints import matrices, service
+from app.records.fingerprints.schemas import ExportFormat, Fingerprint
+
+router = APIRouter(tags=["Fingerprints"])
+
+
+@router.get("/fingerprints/{fingerprint_id}", responses=problems(404))
+def get_fingerprint(fingerprint_id: str, runtime: RuntimeDep, _: Viewer) -> Fingerprint:
+    """Read a fingerprint's quality, and what became of each reference."""
+    with runtime.database.read() as session:
+        return service.describe(service.get_fingerprint(session, fingerprint_id))
+
+
+@router.get(
+    "/fingerprints/{fingerprint_id}/export",
+    response_class=StreamingResponse,
+    responses=binary("application/octet-stream", "The matrix.") | problems(404, 507),
+)
+def export_fingerprint(
+    fingerprint_id: str, runtime: RuntimeDep, caller: Examiner, format: ExportFormat = "npy"
+) -> StreamingResponse:
+    """Download a fingerprint as a 2-D matrix, rows by columns."""
+    with runtime.database.read() as session:
+        fingerprint = service.get_fingerprint(session, fingerprint_id)
+        matrix = matrices.load(session, fingerprint)
+    file = tempfile.TemporaryFile(dir=runtime.files.incoming)  # noqa: SIM115 (_drain closes it)
+    write_matrix(matrix, format, file)
+    with runtime.database.write() as session:
+        audit.record(session, caller, "fingerprint.exported", fingerprint.id, format=format)
+    headers = {
+        "Content-Disposition": f'attachment; filename="{fingerprint.id}.{format}"',
+        "Content-Length": str(file.seek(0, 2)),
+    }
+    return StreamingResponse(_drain(file), headers=headers, media_type="application/octet-stream")
+
+
+def _drain(file: IO[bytes]) -> Iterator[bytes]:
+    with file:
+        file.seek(0)
+        while piece := file.read(2**20):
+            yield piece

@@ -1,0 +1,36 @@
+from datetime import datetime
+from typing import Literal
+
+from pydantic import Field
+
+from app.platform.fields import Output
+from app.prnu.results import Caution, FingerprintQuality
+
+ExportFormat = Literal["npy", "mat"]
+
+
+class ReferenceImage(Output):
+    filename: str
+    sha256: str
+    used: bool
+    code: str | None = Field(description="Why it was left out, or what was done to it.")
+    reason: str | None = Field(description="The same in a sentence.")
+    pixel_sha256: str | None = Field(description="The hash of its decoded pixels.")
+
+
+class FingerprintSummary(Output):
+    id: str
+    camera_id: str
+    job_id: str = Field(description="The enrolment or import that made it.")
+    created_at: datetime
+    width: int
+    height: int
+    imported: bool = Field(description="If so, its references cannot be checked against a query.")
+    sha256: str = Field(description="Of the matrix as little-endian float16, row by row.")
+    engine_version: str
+    quality: FingerprintQuality
+
+
+class Fingerprint(FingerprintSummary):
+    images: list[ReferenceImage]
+    warnings: list[Caution]

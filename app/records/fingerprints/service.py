@@ -1,0 +1,52 @@
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.platform.fields import Page, Paging, newest_first
+from app.platform.problems import Problem
+from app.platform.rows import find
+from app.records.fingerprints.models import FingerprintRow
+from app.records.fingerprints.schemas import Fingerprint, FingerprintSummary
+
+
+def get_fingerprint(session: Session, fingerprint_id: str) -> FingerprintRow:
+    if fingerprint := find(session, FingerprintRow, fingerprint_id):
+        return fingerprint
+    raise Problem(
+        "fingerprint_not_found",
+        f"No fingerprint has the id {fingerprint_id[:60]!r}. List a camera's fingerprints to see "
+        "their ids.",
+    )
+
+
+def list_fingerprints(session: Session, camera_id: str, paging: Paging) -> Page[FingerprintSummary]:
+    query = select(FingerprintRow).filter_by(camera_id=camera_id)
+    return newest_first(
+        session, query, FingerprintRow.id, paging, FingerprintSummary.model_validate
+    )
+
+
+def describe(fingerprint: FingerprintRow) -> Fingerprint:
+    made = fingerprint.job.result or {}
+    summary = FingerprintSummary.model_validate(fingerprint)
+    return Fingerprint(**dict(summary), images=made["images"], warnings=made["warnings"])
+
+
+def refuse_reference(
+    fingerprint: Fingerprint, filename: str, sha256: str, pixel_sha256: str | None = None
+) -> None:
+    """Refuse a query that went into the fingerprint: it would match its own noise, not a sensor."""
+    for image in fingerprint.images:
+        if not (image.used or image.code == "duplicate"):
+            continue
+        if image.sha256 == sha256:
+            how = "is the same file as"
+        elif pixel_sha256 and image.pixel_sha256 == pixel_sha256:
+            how = "has the same pixels as"
+        else:
+            continue
+        raise Problem.with_file(
+            filename,
+            "query_is_reference",
+            f"It {how} the reference photo “{image.filename}”, so it would match whatever camera "
+            "took it. Enrol the camera again without that photo.",
+        )

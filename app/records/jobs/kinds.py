@@ -1,0 +1,73 @@
+"""What the queue needs to know of a kind of job. It knows none by name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import reduce
+from operator import or_
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, GetJsonSchemaHandler, TypeAdapter
+from sqlalchemy.orm import Session
+
+from app.platform.fields import Output
+from app.platform.problems import Problem
+from app.records.jobs.models import JobRow
+
+Outcome = Output | Problem
+
+
+@dataclass(frozen=True)
+class JobKind:
+    """``task`` and ``routes`` are import paths, so that the API loads no task, a worker no route.
+
+    ``has_exhibit`` says that the job's first file is a photo in question. ``on_part_finished`` is
+    for a kind that fans out: given the job and a part that ended, it returns the job's outcome
+    once there is one.
+    """
+
+    name: str
+    result: type[Output]
+    task: str
+    routes: str
+    takes_images: bool = True
+    has_exhibit: bool = False
+    on_part_finished: Callable[[Session, JobRow, JobRow], Outcome | None] | None = None
+
+
+_REGISTERED: dict[str, JobKind] = {}
+
+
+def register(*kinds: JobKind) -> dict[str, JobKind]:
+    _REGISTERED.update({kind.name: kind for kind in kinds})
+    return _REGISTERED
+
+
+def kind_of(job: JobRow) -> JobKind:
+    return _REGISTERED[job.kind]
+
+
+def _registered(name: str) -> str:
+    if name not in _REGISTERED:
+        raise ValueError(f"must be one of {', '.join(_REGISTERED)}")
+    return name
+
+
+@dataclass(frozen=True)
+class _DescribedAs:
+    """Put off a field's description until the specification is written, when all kinds are in."""
+
+    annotation: Callable[[], Any]
+
+    def __get_pydantic_json_schema__(self, _: Any, handler: GetJsonSchemaHandler) -> Any:
+        return handler(TypeAdapter(self.annotation()).core_schema)
+
+
+def _any_result() -> Any:
+    results = reduce(or_, (kind.result for kind in _REGISTERED.values()))
+    return Annotated[results, Field(discriminator="kind")]
+
+
+KindName = Annotated[
+    str, AfterValidator(_registered), _DescribedAs(lambda: Literal[tuple(_REGISTERED)])
+]
+AnyResult = Annotated[Any, _DescribedAs(_any_result)]

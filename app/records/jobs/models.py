@@ -1,0 +1,109 @@
+from datetime import datetime
+
+from sqlalchemy import JSON, BigInteger, ForeignKey, Index, UniqueConstraint, text
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from app.platform.rows import Base, Json
+
+UNFINISHED = ("queued", "running")
+_HAS_PARENT = text("parent_id IS NOT NULL")
+
+
+class JobFileRow(Base):
+    """A file as one job received it. The bytes are in the store, under ``sha256``."""
+
+    __tablename__ = "job_files"
+
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id"), primary_key=True)
+    position: Mapped[int] = mapped_column(primary_key=True)
+    filename: Mapped[str]
+    sha256: Mapped[str] = mapped_column(index=True)
+    size_bytes: Mapped[int] = mapped_column(BigInteger)
+    # What the header says; null for a file that is not a readable image.
+    format: Mapped[str | None]
+    width: Mapped[int | None]
+    height: Mapped[int | None]
+    bit_depth: Mapped[int | None]
+    frames: Mapped[int | None]
+    purged_at: Mapped[datetime | None]
+
+    def copy(self) -> "JobFileRow":
+        """Return the same file for another job."""
+        names = set(self.__table__.columns.keys()) - {"job_id", "position", "purged_at"}
+        return JobFileRow(**{name: getattr(self, name) for name in names})
+
+
+class JobRow(Base):
+    __tablename__ = "jobs"
+    __table_args__ = (
+        UniqueConstraint("key_id", "idempotency_key"),
+        Index(None, "status", "id"),
+        # Partial, or a planner would walk it for every list of jobs that have no parent.
+        Index(None, "parent_id", "id", sqlite_where=_HAS_PARENT, postgresql_where=_HAS_PARENT),
+        Index(None, "camera_id", "id"),
+        Index(None, "kind", "id"),
+        Index(None, "case_ref", "id", "parent_id"),
+    )
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    kind: Mapped[str]
+    status: Mapped[str]
+    # An identification fans out into one match job for each camera.
+    parent_id: Mapped[str | None] = mapped_column(ForeignKey("jobs.id"))
+    case_ref: Mapped[str | None]
+    camera_id: Mapped[str | None] = mapped_column(ForeignKey("cameras.id"))
+    camera_label: Mapped[str | None]
+
+    submitted_by: Mapped[str]
+    key_id: Mapped[str] = mapped_column(ForeignKey("api_keys.id"))
+    request_id: Mapped[str | None]
+    idempotency_key: Mapped[str | None]
+    request_sha256: Mapped[str | None]
+
+    created_at: Mapped[datetime]
+    started_at: Mapped[datetime | None]
+    finished_at: Mapped[datetime | None] = mapped_column(index=True)
+
+    # Only the holder of the latest attempt may write, and only while ``worker_id`` is set.
+    attempts: Mapped[int] = mapped_column(default=0)
+    workers_lost: Mapped[int] = mapped_column(default=0)
+    worker_id: Mapped[str | None]
+    lease_expires_at: Mapped[datetime | None]
+
+    request: Mapped[Json]
+    progress: Mapped[Json | None]
+    stage_seconds: Mapped[Json | None]
+    error: Mapped[Json | None]
+    result: Mapped[Json | None]
+
+    files: Mapped[list[JobFileRow]] = relationship(order_by=JobFileRow.position, lazy="selectin")
+
+    @property
+    def finished(self) -> bool:
+        return self.status not in UNFINISHED
+
+    def attach(self, files: list[JobFileRow]) -> None:
+        for position, file in enumerate(files):
+            file.position = position
+        self.files = files
+
+
+class EventBatchRow(Base):
+    """Consecutive events of a job. A match has hundreds, so they are written many to a row."""
+
+    __tablename__ = "job_events"
+
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id"), primary_key=True)
+    last_event_id: Mapped[int] = mapped_column(primary_key=True)
+    events: Mapped[list[Json]] = mapped_column(JSON)
+
+
+class WorkerRow(Base):
+    """A worker process that is warmed up and was alive at ``seen_at``."""
+
+    __tablename__ = "workers"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    host: Mapped[str]
+    pid: Mapped[int]
+    seen_at: Mapped[datetime]

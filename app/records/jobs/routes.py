@@ -1,0 +1,111 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Query, Response
+from fastapi.responses import FileResponse, StreamingResponse
+
+from app.platform.fields import Page
+from app.platform.http.answers import EVENT_STREAM, binary
+from app.platform.http.dependencies import Examiner, RuntimeDep, Viewer
+from app.platform.http.errors import problems
+from app.records.audit import service as audit
+from app.records.jobs import photos, service, stream
+from app.records.jobs.events import FINISHED_ID
+from app.records.jobs.schemas import Job, JobFilter
+
+router = APIRouter(prefix="/jobs", tags=["Jobs"])
+
+
+@router.get("")
+def list_jobs(wanted: Annotated[JobFilter, Query()], runtime: RuntimeDep, _: Viewer) -> Page[Job]:
+    """List jobs, newest first."""
+    with runtime.database.read() as session:
+        return service.list_jobs(session, wanted)
+
+
+@router.get("/{job_id}", response_model=Job, responses=problems(404))
+def get_job(job_id: str, runtime: RuntimeDep, _: Viewer) -> Response:
+    """Read a job: its progress while it runs, then its result or its error."""
+    with runtime.database.read() as session:
+        job = service.describe(service.get_job(session, job_id), runtime.live)
+    # Clients poll this, and FastAPI would take another trip to a thread to check the model again.
+    return Response(job.model_dump_json(), media_type="application/json")
+
+
+@router.post("/{job_id}/cancel", responses=problems(404, 409))
+def cancel_job(job_id: str, runtime: RuntimeDep, caller: Examiner) -> Job:
+    """Cancel a queued or running job. From this answer on, it can get no result."""
+    with runtime.database.write() as session:
+        return service.describe(service.cancel_job(session, runtime.live, caller, job_id))
+
+
+@router.get(
+    "/{job_id}/events",
+    response_class=StreamingResponse,
+    responses={
+        200: {
+            "description": "The events so far, then each new one, until `finished`.",
+            "content": {"text/event-stream": {"example": EVENT_STREAM}},
+        },
+        204: {"description": "`Last-Event-ID` names the last event: there is nothing more."},
+        **problems(404),
+    },
+)
+def stream_job_events(
+    job_id: str,
+    runtime: RuntimeDep,
+    _: Viewer,
+    last_event_id: Annotated[
+        str | None,
+        Header(
+            alias="Last-Event-ID", pattern=r"^[0-9]{0,9}$", description="Resume after this event."
+        ),
+    ] = None,
+) -> Response:
+    """Follow a job as Server-Sent Events.
+
+    `status` comes when the job is queued and each time a worker starts it. A match then sends
+    `annulus`, an identification `candidate` and an enrolment `progress`. `finished` holds the job
+    and ends the stream. A late reader gets the same events from the start.
+    """
+    with runtime.database.read() as session:
+        service.get_job(session, job_id)
+    after = int(last_event_id) if last_event_id else -1
+    if after == FINISHED_ID:
+        return Response(status_code=204)
+    return StreamingResponse(
+        stream.follow(runtime, job_id, after),
+        media_type="text/event-stream",
+        headers={"X-Accel-Buffering": "no"},
+    )
+
+
+@router.get(
+    "/{job_id}/thumbnail",
+    response_class=Response,
+    responses=binary("image/jpeg", "The preview.") | problems(404, 410, 413, 415),
+)
+def get_job_thumbnail(
+    job_id: str,
+    runtime: RuntimeDep,
+    _: Viewer,
+    size: Annotated[int, Query(ge=32, le=2048, description="The longest side in pixels.")] = 1024,
+) -> Response:
+    """Preview the photo in question as a JPEG, the way up that its pixels are stored."""
+    return Response(photos.photo_thumbnail(runtime, job_id, size), media_type="image/jpeg")
+
+
+@router.get(
+    "/{job_id}/photo",
+    response_class=FileResponse,
+    responses=binary("application/octet-stream", "The file as it was uploaded.")
+    | problems(404, 410),
+)
+def download_job_photo(job_id: str, runtime: RuntimeDep, caller: Examiner) -> FileResponse:
+    """Download the photo in question, byte for byte, after a check of its hash."""
+    job, file, path = photos.stored_photo(runtime, job_id)
+    with runtime.database.write() as session:
+        audit.record(
+            session, caller, "photo.exported", job.id, case_ref=job.case_ref, sha256=file.sha256
+        )
+    name = file.filename or file.sha256
+    return FileResponse(path, media_type="application/octet-stream", filename=name)

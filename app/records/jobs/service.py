@@ -1,0 +1,54 @@
+"""Reading and cancelling jobs."""
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.platform.callers import Actor
+from app.platform.fields import Page, newest_first
+from app.platform.live import LiveFeed
+from app.platform.problems import Problem
+from app.platform.rows import find
+from app.records.jobs import events, lifecycle
+from app.records.jobs.kinds import kind_of
+from app.records.jobs.models import UNFINISHED, JobRow
+from app.records.jobs.schemas import Job, JobFilter
+
+
+def get_job(session: Session, job_id: str) -> JobRow:
+    if job := find(session, JobRow, job_id):
+        return job
+    raise Problem("job_not_found", f"No job has the id {job_id[:60]!r}.")
+
+
+def describe(job: JobRow, live: LiveFeed | None = None) -> Job:
+    """Return the job as clients see it. ``live`` has fresher progress than the row."""
+    fields = {name: getattr(job, name) for name in Job.model_fields}
+    fresher = live.progress(job.id, job.attempts) if live and job.worker_id else None
+    fields["progress"] = fresher or job.progress or {"stage": job.status}
+    fields["result"] = job.result and kind_of(job).result.model_validate(job.result)
+    return Job.model_validate(fields)
+
+
+def list_jobs(session: Session, wanted: JobFilter) -> Page[Job]:
+    query = select(JobRow).filter_by(parent_id=wanted.parent_id)
+    indexed = wanted.parent_id is not None
+    for name in ("case_ref", "camera_id", "status", "kind"):
+        if value := getattr(wanted, name):
+            # Only the narrowest filter gets its index. Left to choose, SQLite may take the widest.
+            column = getattr(JobRow, name)
+            query, indexed = query.where((column + "" if indexed else column) == value), True
+    return newest_first(session, query, JobRow.id, wanted, describe)
+
+
+def cancel_job(session: Session, live: LiveFeed | None, actor: Actor, job_id: str) -> JobRow:
+    """End the job now. Its worker finds that it has lost its claim, and stops."""
+    job = get_job(session, job_id)
+    if job.status == "cancelled":
+        return job
+    if job.finished:
+        raise Problem("job_finished", f"The job has already {job.status}, and stays as it is.")
+    parts = select(JobRow).where(JobRow.parent_id == job.id, JobRow.status.in_(UNFINISHED))
+    for each in [job, *session.scalars(parts)]:
+        events.rescue(session, live, each)
+        lifecycle.finish(session, actor, each, None)
+    return job

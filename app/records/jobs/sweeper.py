@@ -1,0 +1,75 @@
+"""Puts right what crashes leave behind. Any number of API processes may sweep at once."""
+
+import logging
+import time
+from contextlib import suppress
+
+from sqlalchemy import func, select
+
+from app.platform.database import UNAVAILABLE, clock
+from app.platform.runtime import Runtime
+from app.records.jobs import lifecycle, roster
+from app.records.jobs.models import UNFINISHED, JobRow
+
+log = logging.getLogger(__name__)
+
+
+def sweep_until_stopped(runtime: Runtime) -> None:
+    settings, tidied_at = runtime.settings, float("-inf")
+    reachable_since: float | None = float("-inf")
+    while True:
+        try:
+            ring_for_waiting_jobs(runtime)
+            now = time.monotonic()
+            reachable_since = now if reachable_since is None else reachable_since
+            # No lease could be renewed while the database was away: let the workers catch up.
+            if now - reachable_since > 2 * settings.heartbeat_s:
+                recover_lost_jobs(runtime)
+            if now - tidied_at > settings.lease_s:
+                tidy(runtime)
+                tidied_at = now
+        except UNAVAILABLE:
+            if reachable_since is not None:
+                log.warning("the database is unavailable")
+            reachable_since = None
+        except Exception:
+            log.exception("the sweep failed")
+        if runtime.stopping.wait(min(settings.heartbeat_s, 2)):
+            return
+
+
+def recover_lost_jobs(runtime: Runtime) -> None:
+    running = select(JobRow).filter_by(status="running")
+    with runtime.database.read() as session:
+        if not session.scalar(running.where(JobRow.lease_expires_at <= clock(session)).limit(1)):
+            return
+    with runtime.database.write() as session:
+        lost = session.scalars(running.where(JobRow.lease_expires_at <= clock(session))).all()
+        for job in lost:
+            log.warning("job lost its worker", extra={"job_id": job.id, "worker": job.worker_id})
+            lifecycle.recover(session, runtime.settings, runtime.live, job)
+    runtime.doorbell.ring(len(lost))
+
+
+def take_back_jobs(runtime: Runtime, worker_id: str) -> None:
+    """This worker is known to be dead, so its job need not wait for the lease to run out."""
+    with suppress(*UNAVAILABLE), runtime.database.write() as session:
+        roster.sign_off(session, worker_id)
+
+
+def ring_for_waiting_jobs(runtime: Runtime) -> None:
+    """Keep one ring in the broker for each queued job: no fewer, and no growing pile."""
+    with runtime.database.read() as session:
+        queued = session.scalar(select(func.count()).where(JobRow.status == "queued"))
+    if queued and (rings := runtime.doorbell.unanswered()) is not None and queued > rings:
+        runtime.doorbell.ring(min(queued - rings, 200))
+
+
+def tidy(runtime: Runtime) -> None:
+    runtime.files.clear_abandoned_uploads(idle_s=5 * runtime.settings.upload_timeout_s)
+    with_scratch = {folder.name for folder in runtime.files.scratch.glob("*")}
+    with runtime.database.write() as session:
+        roster.forget_the_long_gone(session)
+        unfinished = set(session.scalars(select(JobRow.id).where(JobRow.status.in_(UNFINISHED))))
+    for job_id in with_scratch - unfinished:
+        runtime.files.clear_scratch(job_id)

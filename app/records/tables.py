@@ -1,0 +1,12 @@
+"""Every table. Foreign keys name tables of other packages, so a process must load them all."""
+
+from app.platform.rows import Base
+from app.records.access import models as access
+from app.records.audit import models as audit
+from app.records.cameras import models as cameras
+from app.records.fingerprints import models as fingerprints
+from app.records.jobs import models as jobs
+
+__all__ = ["access", "audit", "cameras", "fingerprints", "jobs", "metadata"]
+
+metadata = Base.metadata
