@@ -2,10 +2,7 @@
 
 from dataclasses import asdict, replace
 
-import numpy as np
-
 from app.prnu.decision import cautions
-from app.prnu.decision.evidence import scrutinise
 from app.prnu.decision.profile import describe_geometry, measure_annuli, profile_rows
 from app.prnu.decision.thresholds import describe_rate
 from app.prnu.fingerprint import Fingerprint
@@ -15,6 +12,7 @@ from app.prnu.query import Query
 from app.prnu.results import MatchResult, OnAnnulus
 from app.prnu.search.candidates import best_candidate
 from app.prnu.search.progress import Progress
+from app.prnu.search.trial import Trial
 
 # Raise it, and recalibrate, with any change that moves a score.
 ENGINE_VERSION = "1.0.0"
@@ -34,20 +32,12 @@ def match(
     """
     sensor, progress = fingerprint.matrix.shape, Progress(on_annulus)
     plan = layouts(query.shape, sensor, thorough=options.search == "thorough")
-    best = best_candidate(query, fingerprint.matrix, plan, options, progress)
+    best = best_candidate(Trial(query, fingerprint.matrix, plan, options, progress))
     finding = best.finding
     rings, has_signal = measure_annuli(finding, options.tracker)
     progress.rings("score", finding.frame, rings)
 
-    # What an artefact could have contributed is added to the bar, on the z scale.
-    scrutiny = scrutinise(finding, best.threshold, sum(has_signal))
-    threshold = float((np.sqrt(best.threshold) + scrutiny.pattern_z + scrutiny.patch_z) ** 2)
-    matched = finding.cpce > threshold
-    stopped_early = options.method == "adaptive" and options.tracker.early_stopping
-    if stopped_early and best.margin > 0 and not matched:
-        # It stopped at a bar that has since been raised. The other annuli may clear that too.
-        to_the_end = replace(options, tracker=replace(options.tracker, early_stopping=False))
-        return match(query, fingerprint, to_the_end, on_annulus=on_annulus)
+    scrutiny, matched = best.scrutiny, best.matched
     warnings = list(cautions.artefact_cautions(scrutiny, finding.cpce, best.threshold))
     warnings += cautions.settings_cautions(options)
     if not matched:
@@ -57,14 +47,14 @@ def match(
     return MatchResult(
         verdict="match" if matched else "no_match",
         cpce=finding.cpce,
-        threshold=threshold,
+        threshold=best.guarded_threshold,
         false_match_rate=describe_rate(
             finding.family, options.false_match_rate, options.cameras_tried
         ),
         alpha_profile=profile_rows(finding, rings, has_signal),
         profile_meaningful=matched,
         geometry=describe_geometry(finding, query.shape, sensor),
-        evidence=scrutiny.evidence,
+        evidence=replace(scrutiny.evidence, annuli_with_signal=sum(has_signal)),
         warnings=warnings,
         method=options.method,
         engine_version=ENGINE_VERSION,

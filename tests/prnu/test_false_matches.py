@@ -96,6 +96,8 @@ def test_an_artefact_that_fools_a_bare_correlation_is_removed_or_discounted(name
 
 def test_adaptive_goes_on_past_a_threshold_that_a_guard_has_raised():
     mark = ARTEFACTS["mirror symmetry"]
-    result = examine(mark(photo(seed=1)), marked_fingerprint(mark), method="adaptive")
+    events, against = [], marked_fingerprint(mark)
+    result = examine(mark(photo(seed=1)), against, method="adaptive", on_annulus=events.append)
     assert (result.verdict, codes(result)) == ("match", {"high_control"})
-    assert result.parameters["early_stopping"] is False
+    tracked = [event for event in events if event.stage == "tracker"]
+    assert [event.done for event in tracked] == list(range(1, tracked[0].total + 1))

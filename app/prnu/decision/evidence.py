@@ -23,14 +23,17 @@ HIGH_CONTROL = 12.0
 
 @dataclass(frozen=True)
 class Scrutiny:
-    """The parts of the z-score that a regular pattern and hot patches could account for."""
+    """The parts of the z-score that a regular pattern and hot patches could account for.
+
+    ``evidence`` leaves the counting of annuli to whoever draws up the profile.
+    """
 
     evidence: Evidence
     pattern_z: float
     patch_z: float
 
 
-def scrutinise(finding: Finding, threshold: float, annuli_with_signal: int) -> Scrutiny:
+def scrutinise(finding: Finding, threshold: float) -> Scrutiny:
     blocks = finding.blocks
     # Under the threshold a control cannot change the verdict, so a sample of a large frame does.
     every = 1 if finding.cpce > threshold else max(1, blocks.size // _SAMPLED_BLOCKS)
@@ -43,7 +46,7 @@ def scrutinise(finding: Finding, threshold: float, annuli_with_signal: int) -> S
     evidence = Evidence(
         control_cpce=signed_square(control),
         sector_shares=(np.bincount(sector, blocks.ravel(), _SECTORS) / total).round(4).tolist(),
-        annuli_with_signal=annuli_with_signal,
+        annuli_with_signal=0,
         largest_patch_share=float(np.clip(max(patch_z, patches.max()) / total, 0, 1)),
         grid=_tile_scores(blocks).round(2).tolist(),
     )

@@ -7,12 +7,13 @@ import numpy as np
 from app.prnu.enrolment.reference import Record
 from app.prnu.maps.blocks import rigid_z
 from app.prnu.maps.framing import Frame, Layout, build_frame
-from app.prnu.maps.radial import Orientation, half_diagonal, rigid_map
+from app.prnu.maps.radial import half_diagonal
 from app.prnu.maps.warp import warp
 from app.prnu.options import MatchOptions
 from app.prnu.query import Query
 from app.prnu.search.candidates import best_candidate
 from app.prnu.search.progress import Progress
+from app.prnu.search.trial import Trial
 from app.prnu.search.zoom import find_zoom, zoom_ranges
 
 _CONFIRMING_Z = 3.5
@@ -68,7 +69,7 @@ def second_look(
     z, turn = max((rigid_z(residual, fingerprint, turn), turn) for turn in frame.orientations)
     # A zoomed photo that lined up through the search would still bring in the wrong frequencies.
     if not record.zoomed:
-        best = best_candidate(query, fingerprint, [layout], MatchOptions(), Progress())
+        best = best_candidate(Trial(query, fingerprint, [layout], MatchOptions(), Progress()))
         bent_z = np.sqrt(max(best.finding.cpce, 0))
         if (
             best.margin > 0
@@ -88,15 +89,10 @@ def second_look(
             return warp(residual, mapping.inverse, fingerprint.shape)
     if z < _CONFIRMING_Z or expectation.rules_out(record, z):
         _judge_stranger(record, query, frame, z, expectation)
-    return _turned(record, residual, fingerprint, turn) if record.used else None
-
-
-def _turned(
-    record: Record, residual: np.ndarray, fingerprint: np.ndarray, turn: Orientation
-) -> np.ndarray:
+    if not record.used:
+        return None
     record.quarter_turns = -turn.turn_degrees // 90
-    mapping = rigid_map(fingerprint.shape, residual.shape, turn.inverse)
-    return warp(residual, mapping, fingerprint.shape)
+    return turn.inverse.lay(residual)
 
 
 def _leave_out_enlarged(record: Record, zoom: float) -> None:

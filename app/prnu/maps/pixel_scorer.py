@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from app.prnu.compute.interpolation import PHASES, WEIGHTS, interpolate_four
+from app.prnu.compute.interpolation import PHASES, WEIGHTS, address_taps, interpolate_four
 from app.prnu.compute.threads import kernel, over_rows
 from app.prnu.maps.annuli import distort, undistort
 from app.prnu.maps.blocks import BLOCK, null_variance
@@ -86,7 +86,8 @@ def _ring_sums(
     height, width, _ = moving.shape
     sums = np.zeros((len(stretch), 6))
     radii = np.empty(fixed.shape[1], np.float32)
-    columns, rows = np.empty(radii.size, np.int32), np.empty(radii.size, np.int32)
+    places = np.empty((3, radii.size), np.int32)
+    columns, rows, corners = places[0], places[1], places[2]
     phases, half = np.float32(PHASES), np.float32(0.5)
     for row in range(start, stop):
         dy = np.float32(row) - origins[0, 1]
@@ -109,17 +110,16 @@ def _ring_sums(
                 dx = start_x + np.float32(np.int32(x))
                 columns[x] = np.int32((origins[1, 0] + gain * dx) * phases + half)
                 rows[x] = np.int32((origins[1, 1] + gain * dy) * phases + half)
+            address_taps(places, count, height, width)
             s0 = s1 = s2 = s3 = energy = np.float32(0)
             pixels = 0
             for x in range(count):
-                left, top = columns[x] // PHASES - 1, rows[x] // PHASES - 1
-                if left < width - 3 and top < height - 3:
-                    at, px, py = 4 * (top * width + left), columns[x] % PHASES, rows[x] % PHASES
-                    a, b, c, d = interpolate_four(moving, at, 4 * width, WEIGHTS, px, py)
-                    s0, s1 = s0 + a * lanes[x, 0], s1 + b * lanes[x, 1]
-                    s2, s3 = s2 + c * lanes[x, 2], s3 + d * lanes[x, 3]
-                    energy += (a * a + b * b) + (c * c + d * d)
-                    pixels += 4
+                at, px, py = 4 * corners[x], columns[x], rows[x]
+                a, b, c, d = interpolate_four(moving, at, 4 * width, WEIGHTS, px, py)
+                s0, s1 = s0 + a * lanes[x, 0], s1 + b * lanes[x, 1]
+                s2, s3 = s2 + c * lanes[x, 2], s3 + d * lanes[x, 3]
+                energy += (a * a + b * b) + (c * c + d * d)
+                pixels += 4 * (px < PHASES)
             for column, value in enumerate((s0, s1, s2, s3, energy, np.float32(pixels))):
                 sums[candidate, column] += value
     return sums

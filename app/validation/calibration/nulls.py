@@ -16,7 +16,7 @@ from app.prnu.maps.framing import Frame
 from app.prnu.maps.radial import frame_centre, orientations, rigid_map
 from app.prnu.options import MatchOptions
 from app.prnu.photo import NoUsableSignal, Shape
-from app.prnu.search.candidates import RIGID
+from app.prnu.search.hypotheses import RIGID
 from app.prnu.search.methods import adaptive, auto, linear_pattern, plain, single_alpha
 from app.prnu.search.progress import Progress
 from app.prnu.signal.residual import extract_residual
@@ -119,7 +119,7 @@ def _score(residual: np.ndarray, pairing: Pairing) -> Iterator[NullScore]:
 
 def _published(frame: Frame, options: MatchOptions) -> Finding:
     if options.method == "adaptive":
-        finding = adaptive.search(frame, options, np.inf, Progress())
+        (finding,) = adaptive.search(frame, options, np.inf, Progress())
         # Early stopping accepts the highest point on the way, not just the last.
         return replace(finding, own_score=max(ring.cpce for ring in finding.own_rings or []))
     if options.method == "single_alpha":

@@ -1,5 +1,6 @@
 """The paper's adaptive matcher, on pixels."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -101,8 +102,14 @@ class _Tally:
         return Finding(name, frame, mapping, self.cpce, [self.rings[at] for at in visited])
 
 
-def search(frame: Frame, options: MatchOptions, threshold: float, progress: Progress) -> Finding:
-    """Track every orientation and direction in step, so that the strongest stops first."""
+def search(
+    frame: Frame, options: MatchOptions, threshold: float, progress: Progress
+) -> Iterator[Finding]:
+    """Track every orientation and direction in step, so that the strongest stops first.
+
+    With early stopping, the first finding is at the annulus that passes ``threshold``. The last is
+    always of the whole frame.
+    """
     scorer = PixelScorer(frame, options.model)
     edges = annulus_edges(frame.query.shape, options.tracker, merge_corners=True)
     count, groups = len(edges) - 1, _DIRECTIONS[options.variant]
@@ -118,6 +125,7 @@ def search(frame: Frame, options: MatchOptions, threshold: float, progress: Prog
     ]
     trackers = [track(team[0].score, count, options.tracker) for team in teams]
     tallies = [tally for team in teams for tally in team]
+    may_stop = options.tracker.early_stopping
     for done, steps in enumerate(zip(*trackers, strict=True), 1):
         for (leader, *heirs), step in zip(teams, steps, strict=True):
             leader.add(step)
@@ -126,9 +134,10 @@ def search(frame: Frame, options: MatchOptions, threshold: float, progress: Prog
         best = max(tallies, key=lambda tally: tally.cpce)
         index, ring = next(reversed(best.rings.items()))
         progress.annulus("tracker", frame, index, ring, done, count)
-        if options.tracker.early_stopping and best.cpce > threshold:
-            break
-    return best.finding(family(options))
+        if may_stop and best.cpce > threshold and done < count:
+            may_stop = False
+            yield best.finding(family(options))
+    yield best.finding(family(options))
 
 
 def _typical_energy(scorer: PixelScorer, direction: Direction, edges: np.ndarray) -> np.ndarray:

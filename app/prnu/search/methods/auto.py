@@ -30,10 +30,12 @@ _AMPLE_CPCE = 600
 
 @dataclass(frozen=True)
 class Proposal:
-    """The best centred ``finding``, and a more flexible map for ``refine`` to start from."""
+    """The best centred ``finding``, with the table, score and searched path behind it."""
 
     finding: Finding
-    flexible: RadialMap
+    table: RingTable
+    table_score: float
+    path: np.ndarray
 
 
 def search(frame: Frame, settings: TrackerSettings, progress: Progress) -> Proposal:
@@ -61,23 +63,17 @@ def search(frame: Frame, settings: TrackerSettings, progress: Progress) -> Propo
 
     results = in_parallel(best_curve, range(len(tables)))
     at = int(np.argmax([score for score, _ in results]))
-    curve, (flexible, correlation) = (
-        results[at][1],
-        smooth(tables[at], searched[at], degree=_FLEXIBLE_DEGREE),
-    )
-    if signed_square(correlation) / tables[at].variance.sum() < _WORTHWHILE_GAIN * results[at][0]:
-        flexible = curve
+    score, curve = results[at]
     mapping = RadialMap(
         frame.query_centre, frame.reference_centre, frame.orientations[at], _within_table(curve)
     )
-    bent = mapping if flexible is curve else replace(mapping, displacement=_within_table(flexible))
-    return Proposal(Finding(CENTRED, frame, mapping), bent)
+    return Proposal(Finding(CENTRED, frame, mapping), tables[at], score, searched[at])
 
 
 def refine(proposal: Proposal) -> Finding:
     """Free the optical centre, the shift between the frames, and the curve's finer shape."""
     frame, best = proposal.finding.frame, proposal.finding
-    mapping = proposal.flexible
+    mapping = _flexible(proposal)
     for _ in range(3):
         every = int(np.clip(best.cpce // _AMPLE_CPCE, 1, 1 + len(frame.query) // 1000))
         mapping = refine_centre(frame.query, frame.reference, mapping, every=every)
@@ -92,6 +88,15 @@ def refine(proposal: Proposal) -> Finding:
         if not large_gain:
             break
     return best
+
+
+def _flexible(proposal: Proposal) -> RadialMap:
+    """Return a curve of a higher degree, if that scores better."""
+    table, mapping = proposal.table, proposal.finding.mapping
+    curve, correlation = smooth(table, proposal.path, degree=_FLEXIBLE_DEGREE)
+    if signed_square(correlation) / table.variance.sum() < _WORTHWHILE_GAIN * proposal.table_score:
+        return mapping
+    return replace(mapping, displacement=_within_table(curve))
 
 
 def _within_table(displacement: np.ndarray) -> np.ndarray:
