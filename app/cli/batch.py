@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
+from annulus_client import AnnulusError, Client, Job, Refused, ServiceUnreachable
+from annulus_client.models import AnyResult
+from annulus_client.uploads import OnUpload
 from app.cli.progress import progress_bar
 from app.cli.terminal import describe_os_error
-from app.client import AnnulusError, Client, Job, Refused, ServiceUnreachable
-from app.client.models import AnyResult
-from app.client.uploads import OnUpload
 
 _NOT_THE_FILES_FAULT = {"conflicting_options", "invalid_request"}
 

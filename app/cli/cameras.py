@@ -9,7 +9,7 @@ from app.cli import options
 from app.cli.connection import connect
 
 if TYPE_CHECKING:
-    from app.client import Camera
+    from annulus_client import Camera
 
 Detail = Annotated[str | None, typer.Option(rich_help_panel="Details of a new camera")]
 NewOrKnownCamera = Annotated[
@@ -105,8 +105,8 @@ def export(
     key: options.Key = None,
 ) -> None:
     """Save a camera's newest fingerprint for NumPy or MATLAB."""
+    from annulus_client import AnnulusError
     from app.cli.terminal import say
-    from app.client import AnnulusError
 
     format = format or ("mat" if output and output.suffix.lower() == ".mat" else "npy")
     with connect(url, key) as client:

@@ -9,7 +9,7 @@ import typer
 from app.cli.options import ExitCode
 
 if TYPE_CHECKING:
-    from app.client import Client
+    from annulus_client import Client
 
 _FIRST_CONTACT_S = 2
 
@@ -17,8 +17,8 @@ _FIRST_CONTACT_S = 2
 @contextmanager
 def connect(url: str, key: str | None) -> Iterator["Client"]:
     """Yield a client whose address and key work. Errors in the block end the command cleanly."""
+    from annulus_client import AnnulusError, Client, ServiceUnreachable
     from app.cli.terminal import note, plain_errors
-    from app.client import AnnulusError, Client, ServiceUnreachable
 
     def announce(cause: str, seconds: float) -> None:
         note(f"{cause} Trying again in {seconds:.1f} s.")

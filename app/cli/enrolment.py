@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
+from annulus_client import AnnulusError, Camera, Client
+from annulus_client.uploads import readable_size
 from app.cli.terminal import complain, describe_os_error, note
-from app.client import AnnulusError, Camera, Client
-from app.client.uploads import readable_size
 
 _CAMERA_ID = re.compile(r"cam_[0-9a-z]{12,}", re.IGNORECASE)
 

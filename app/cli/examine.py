@@ -11,8 +11,8 @@ from app.cli.connection import connect
 from app.prnu.options import Method, Model, Search, Variant
 
 if TYPE_CHECKING:
+    from annulus_client import Client
     from app.cli.batch import Submit
-    from app.client import Client
 
 _EXITS = "Exits with 0 if every photo matched, 3 if any did not, and 1 if any had an error."
 

@@ -1,11 +1,11 @@
 """One job, followed to its end and printed."""
 
+from annulus_client import Client, EnrolmentResult, Job
+from annulus_client.models import AnyResult
 from app.cli.options import ExitCode
 from app.cli.progress import progress_bar
 from app.cli.results import NOT_EXCLUSION, exit_code, print_result
 from app.cli.terminal import print_json, say
-from app.client import Client, EnrolmentResult, Job
-from app.client.models import AnyResult
 
 
 def follow(client: Client, job: Job[AnyResult], *, as_json: bool) -> ExitCode:

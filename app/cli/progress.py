@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
 from rich.table import Column
 
+from annulus_client import Event
 from app.cli.terminal import err, printable
-from app.client import Event
 
 _STAGES = {"tracker": "tracking", "path_search": "searching", "score": "scoring"}
 

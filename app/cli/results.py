@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
+from annulus_client import Candidate, EnrolmentResult, IdentificationResult, MatchResult
+from annulus_client.models import AnyResult, Caution, Geometry, Job
 from app.cli.options import ExitCode
 from app.cli.terminal import say
-from app.client import Candidate, EnrolmentResult, IdentificationResult, MatchResult
-from app.client.models import AnyResult, Caution, Geometry, Job
 
 NOT_EXCLUSION = "No match does not exclude a camera: a photo may hold too little sensor noise."
 _RUNNERS_UP = 3

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from annulus_client import AnnulusError
 from app.cli.terminal import note
-from app.client import AnnulusError
 
 # Written by file managers. Any other name may hold an exhibit: only the bytes can tell.
 _HOUSEKEEPING = re.compile(r"\.DS_Store|\._.*|Thumbs\.db|desktop\.ini", re.IGNORECASE)

@@ -13,9 +13,9 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
+from annulus_client import AnnulusError
+from annulus_client.models import Answer
 from app.cli.options import ExitCode
-from app.client import AnnulusError
-from app.client.models import Answer
 
 Item = TypeVar("Item", bound=Answer)
 

@@ -1,30 +1,10 @@
-"""A typed client for the Annulus API. It imports neither the service nor the numerics."""
+"""``annulus_client`` and its modules, under the name that they were first released with."""
 
-from app.client.client import Client, ReportFormat, SearchOptions
-from app.client.errors import AnnulusError, JobFailed, Refused, ServiceUnreachable
-from app.client.models import (
-    Camera,
-    Candidate,
-    EnrolmentResult,
-    Event,
-    IdentificationResult,
-    Job,
-    MatchResult,
-)
+import sys
+from importlib import import_module
 
-__all__ = [
-    "AnnulusError",
-    "Camera",
-    "Candidate",
-    "Client",
-    "EnrolmentResult",
-    "Event",
-    "IdentificationResult",
-    "Job",
-    "JobFailed",
-    "MatchResult",
-    "Refused",
-    "ReportFormat",
-    "SearchOptions",
-    "ServiceUnreachable",
-]
+from annulus_client import *  # noqa: F403
+from annulus_client import __all__ as __all__
+
+for _name in ("client", "errors", "models", "retry", "transport", "uploads"):
+    globals()[_name] = sys.modules[f"{__name__}.{_name}"] = import_module(f"annulus_client.{_name}")

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
+from annulus_client import Client
 from app.cli.demo.photos import write_photos
 from app.cli.demo.server import temporary_service
-from app.client import Client
 
 
 def run_match(url: str, key: str, folder: Path) -> str:

@@ -5,9 +5,9 @@ import sys
 
 import pytest
 
+from annulus_client import AnnulusError, MatchResult
 from app.cli.demo.photos import write_photos
 from app.cli.demo.tour import check_verdicts
-from app.client import AnnulusError, MatchResult
 from tests.support import pictures
 
 

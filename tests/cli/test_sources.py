@@ -1,7 +1,7 @@
 import pytest
 
+from annulus_client import AnnulusError
 from app.cli.sources import gather
-from app.client import AnnulusError
 
 
 @pytest.fixture

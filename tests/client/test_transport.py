@@ -9,7 +9,7 @@ from time import time
 
 import pytest
 
-from app.client import AnnulusError, Client, Refused, ServiceUnreachable
+from annulus_client import AnnulusError, Client, Refused, ServiceUnreachable
 
 JOB = {
     **dict.fromkeys(["case_ref", "camera_id", "camera_label", "finished_at", "result", "error"]),

@@ -25,6 +25,7 @@ from tests.support.processes import Process, free_port, wait_until
 from tests.support.servers import Postgres, Redis
 
 ANNULUS = [sys.executable, "-m", "app.cli"]
+SOURCES = os.pathsep.join(map(str, [pictures.CHECKOUT, pictures.CHECKOUT / "client"]))
 FINISHED = ("succeeded", "failed", "cancelled")
 
 
@@ -55,7 +56,7 @@ class Service:
         inherited.pop("PYTHONDONTWRITEBYTECODE", None)
         settings = (self.settings | changes).items()
         ours = {f"ANNULUS_{name.upper()}": str(value) for name, value in settings}
-        return inherited | ours | {"PYTHONPATH": str(pictures.CHECKOUT)}
+        return inherited | ours | {"PYTHONPATH": SOURCES}
 
     def command(self, *arguments, **changes):
         """Run ``annulus ...`` with this service's settings."""

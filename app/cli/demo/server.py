@@ -12,8 +12,8 @@ from pathlib import Path
 
 import httpx
 
+from annulus_client import AnnulusError
 from app.cli.terminal import err
-from app.client import AnnulusError
 
 # The first start on a machine compiles the kernels.
 _START_SECONDS = 600

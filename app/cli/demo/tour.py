@@ -7,13 +7,13 @@ import tempfile
 import time
 from pathlib import Path
 
+from annulus_client import AnnulusError, Client, Job, MatchResult
+from annulus_client.models import ProfileRow, Result
 from app.cli.demo.photos import LENS, SHAPE, DemoPhotos, write_photos
 from app.cli.demo.server import temporary_service
 from app.cli.progress import progress_bar
 from app.cli.results import NOT_EXCLUSION, print_result
 from app.cli.terminal import err, print_table, say
-from app.client import AnnulusError, Client, Job, MatchResult
-from app.client.models import ProfileRow, Result
 from app.prnu.maps.radial import alpha_between, half_diagonal
 
 _CASE = "demo"

@@ -11,10 +11,10 @@ from typing import Any
 import httpx
 from httpx_sse import EventSource, ServerSentEvent
 
-from app import __version__
-from app.client.errors import AnnulusError, Refused, ServiceUnreachable
-from app.client.retry import OnRetry, retrying
-from app.client.uploads import OnUpload, file_fields
+from annulus_client.errors import AnnulusError, Refused, ServiceUnreachable
+from annulus_client.retry import OnRetry, retrying
+from annulus_client.uploads import OnUpload, file_fields
+from annulus_client.version import __version__
 
 _LOOPBACK = {"127.0.0.1", "localhost", "::1"}
 

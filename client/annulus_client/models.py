@@ -5,7 +5,7 @@ from typing import Any, Generic, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from app.client.errors import AnnulusError
+from annulus_client.errors import AnnulusError
 
 Verdict = Literal["match", "no_match"]
 

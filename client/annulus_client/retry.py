@@ -8,7 +8,7 @@ from email.utils import parsedate_to_datetime
 import httpx
 import tenacity
 
-from app.client.errors import Refused, ServiceUnreachable
+from annulus_client.errors import Refused, ServiceUnreachable
 
 OnRetry = Callable[[str, float], None]
 """Called with the cause and the seconds until the next try."""

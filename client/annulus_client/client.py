@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, Literal, Self, TypedDict, Unpack
 from urllib.parse import quote
 
-from app.client.errors import AnnulusError, JobFailed
-from app.client.models import (
+from annulus_client.errors import AnnulusError, JobFailed
+from annulus_client.models import (
     AnyResult,
     Camera,
     EnrolmentResult,
@@ -20,13 +20,16 @@ from app.client.models import (
     MatchResult,
     Result,
 )
-from app.client.retry import OnRetry
-from app.client.transport import Transport
-from app.client.uploads import OnUpload
-from app.prnu.options import Method, Model, Search, Variant
+from annulus_client.retry import OnRetry
+from annulus_client.transport import Transport
+from annulus_client.uploads import OnUpload
 
 PathLike = str | os.PathLike[str]
 OnEvent = Callable[[Event], None]
+Method = Literal["auto", "adaptive", "single_alpha", "linear_pattern", "plain"]
+Variant = Literal["inv", "dir", "two_way", "inv_dir", "dir_inv"]
+Model = Literal["cubic", "linear"]
+Search = Literal["standard", "thorough"]
 ReportFormat = Literal["pdf", "json", "jsonld"]
 _PAGE = 200
 
