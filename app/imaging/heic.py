@@ -4,7 +4,10 @@ Every search covers quarter-turns but not every one covers mirroring, so that is
 """
 
 import struct
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pillow_heif
@@ -15,6 +18,7 @@ from app.prnu.photo import Photo
 
 _PICTURE_BOXES = {b"meta", b"mdat"}
 _MAX_BOXES = 1_000
+_TOP_TO_BOTTOM = 0  # That mirror is the left-to-right one with a half-turn.
 
 
 def read_header(path: Path) -> ImageHeader:
@@ -30,14 +34,24 @@ def decode(path: Path) -> Photo:
         container = pillow_heif.open_heif(file, convert_hdr_to_8bit=False, hdr_to_16bit=False)
         image = container[container.primary_index]
         shown = np.asarray(image)[:, : image.size[0]]
-    pixels = samples.without_alpha(shown[:, ::-1] if _is_mirrored(image) else shown)
-    bits = image.info["bit_depth"] if pixels.itemsize == 2 else 8
-    return Photo(samples.at_full_range(pixels, bits), hints.from_exif(image.info.get("exif")))
-
-
-def _is_mirrored(image: pillow_heif.HeifImage) -> bool:
     # pillow-heif has no public view of the transformations.
-    return sum(kind == "imir" for kind, *_ in image._c_image.transformations) % 2 == 1
+    mirrored, turns = _way_back(image._c_image.transformations)
+    pixels = samples.without_alpha(shown[:, ::-1] if mirrored else shown)
+    bits = image.info["bit_depth"] if pixels.itemsize == 2 else 8
+    found = replace(hints.from_exif(image.info.get("exif")), stored_turns=turns)
+    return Photo(samples.at_full_range(pixels, bits), found)
+
+
+def _way_back(transformations: Iterable[tuple[Any, ...]]) -> tuple[bool, int]:
+    """Return whether to flip left and right, and how often to turn then, to undo them all."""
+    mirrored, turns = False, 0
+    for kind, value, *_ in transformations:
+        if kind == "irot":  # Anticlockwise, which is clockwise in a mirror.
+            turns += value // 90 if mirrored else -value // 90
+        elif kind == "imir":
+            mirrored = not mirrored
+            turns += 2 if value == _TOP_TO_BOTTOM else 0
+    return mirrored, turns % 4
 
 
 def _check_complete(path: Path) -> None:

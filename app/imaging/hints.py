@@ -16,7 +16,8 @@ def from_exif(block: bytes | None) -> Hints:
     exif = Image.Exif()
     try:
         exif.load(block)
-        tags[ExifTags.Base.Model] = exif.get(ExifTags.Base.Model)
+        for tag in (ExifTags.Base.Model, ExifTags.Base.Make):
+            tags[tag] = exif.get(tag)
         tags.update(exif.get_ifd(ExifTags.IFD.Exif))
     except Exception:  # Pillow raises many kinds on broken EXIF. Keep what was read before.
         pass
@@ -30,6 +31,9 @@ def from_tags(tags: Mapping[str, Any]) -> Hints:
         digital_zoom=_number(tags.get("DigitalZoomRatio"), above=1, below=1_000),
         focal_length_mm=_number(tags.get("FocalLength"), above=0, below=10_000),
         camera_model=_text(tags.get("Model")),
+        camera_make=_text(tags.get("Make")),
+        lens_model=_text(tags.get("LensModel")),
+        focal_length_35mm=_number(tags.get("FocalLengthIn35mmFilm"), above=0, below=10_000),
     )
 
 

@@ -14,7 +14,7 @@ import numpy as np
 import simplejpeg
 from PIL import JpegImagePlugin
 
-from app.imaging import hints, samples
+from app.imaging import hints, jpeg_tables, samples
 from app.imaging.jpeg_markers import (
     APP0,
     APP1,
@@ -56,7 +56,8 @@ def decode(path: Path) -> Photo:
     except ValueError:
         pixels = _decode_tidied(data, preamble)
     found = hints.from_exif(preamble.find(APP1, b"Exif\0"))
-    return Photo(pixels, replace(found, jpeg_quality=preamble.quality()))
+    table = jpeg_tables.read_table(preamble.segments, preamble.frame.luminance_table)
+    return Photo(pixels, replace(found, jpeg_table=table, jpeg_quality=jpeg_tables.quality(table)))
 
 
 def _decode(data: bytes, frame: Frame, *, strict: bool) -> np.ndarray:

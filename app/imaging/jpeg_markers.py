@@ -15,22 +15,6 @@ _MARKER_AFTER_SCAN = re.compile(rb"\xff[^\x00\xd0-\xd7\xff]")
 _MAX_SEGMENTS = 10_000
 _MAX_STRAY_BYTES = 1 << 20
 
-# The example luminance table of the JPEG standard (Annex K), which libjpeg scales by quality.
-_EXAMPLE_TABLE = (
-    *(16, 11, 10, 16, 24, 40, 51, 61, 12, 12, 14, 19, 26, 58, 60, 55),
-    *(14, 13, 16, 24, 40, 57, 69, 56, 14, 17, 22, 29, 51, 87, 80, 62),
-    *(18, 22, 37, 56, 68, 109, 103, 77, 24, 35, 55, 64, 81, 104, 113, 92),
-    *(49, 64, 78, 87, 103, 121, 120, 101, 72, 92, 95, 98, 112, 100, 103, 99),
-)
-
-
-def _table_sum(quality: int) -> int:
-    percent = 5000 // quality if quality < 50 else 200 - 2 * quality
-    return sum(min(255, max(1, (step * percent + 50) // 100)) for step in _EXAMPLE_TABLE)
-
-
-_TABLE_SUMS = {quality: _table_sum(quality) for quality in range(1, 101)}
-
 
 @dataclass(frozen=True)
 class Frame:
@@ -63,21 +47,6 @@ class Preamble:
     def find(self, marker: int, prefix: bytes) -> bytes | None:
         found = (data for kind, data in self.segments if kind == marker and data.startswith(prefix))
         return next(found, None)
-
-    def quality(self) -> int | None:
-        """Return the libjpeg quality whose luminance table is as coarse as this file's."""
-        sums = {}
-        for marker, payload in self.segments:
-            while marker == DQT and payload:
-                width = 2 if payload[0] >> 4 else 1
-                table = payload[1 : 1 + 64 * width]
-                steps = (table[start : start + width] for start in range(0, len(table), width))
-                sums[payload[0] & 15] = sum(map(int.from_bytes, steps))
-                payload = payload[1 + 64 * width :]
-        total = sums.get(self.frame.luminance_table)
-        if total is None:
-            return None
-        return min(_TABLE_SUMS, key=lambda quality: abs(_TABLE_SUMS[quality] - total))
 
 
 @dataclass(frozen=True)

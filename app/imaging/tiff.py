@@ -160,7 +160,8 @@ def _is_plain_ycbcr(page: TiffPage) -> bool:
 def _hints(page: TiffPage) -> Hints:
     tags = {}
     with suppress(Exception):  # Broken metadata is no reason to refuse.
-        tags["Model"] = page.tags.valueof("Model")
+        for name in ("Model", "Make"):
+            tags[name] = page.tags.valueof(name)
         tags.update(page.tags.valueof("ExifTag") or {})
     return hints.from_tags(tags)
 

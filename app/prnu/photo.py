@@ -21,6 +21,15 @@ class Hints:
     focal_length_mm: float | None = None
     camera_model: str | None = None
     jpeg_quality: int | None = None
+    camera_make: str | None = None
+    lens_model: str | None = None
+    focal_length_35mm: float | None = None
+    jpeg_table: tuple[int, ...] | None = None  # The 64 luminance steps, row by row.
+    stored_turns: int = 0  # np.rot90(pixels, stored_turns) is the picture as a HEIC coded it.
+
+    def __post_init__(self) -> None:
+        if self.jpeg_table is not None:  # JSON brings it back as a list.
+            object.__setattr__(self, "jpeg_table", tuple(self.jpeg_table))
 
     @property
     def zoom(self) -> float | None:
@@ -30,10 +39,15 @@ class Hints:
 
 @dataclass(frozen=True, eq=False)
 class Photo:
-    """Stored pixels, uint8 or uint16 at full range: (rows, columns) or (rows, columns, RGB)."""
+    """Stored pixels, uint8 or uint16 at full range: (rows, columns) or (rows, columns, RGB).
+
+    ``intact_rows`` is None for a whole file. Of a damaged one, it counts the rows at the top that
+    survive, and all rows below them are black.
+    """
 
     pixels: np.ndarray
     hints: Hints = Hints()
+    intact_rows: int | None = None
 
     @property
     def shape(self) -> Shape:

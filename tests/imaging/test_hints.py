@@ -1,3 +1,6 @@
+import json
+from dataclasses import asdict, replace
+
 import pytest
 from PIL import ExifTags, Image
 from PIL.TiffImagePlugin import IFDRational
@@ -9,9 +12,12 @@ from tests.imaging.pictures import RGB, saved
 def exif(zoom=(3, 2)):
     tags = Image.Exif()
     tags[ExifTags.Base.Model] = "Model 7  \0\0"
+    tags[ExifTags.Base.Make] = "Maker"
     tags[ExifTags.IFD.Exif] = {
         ExifTags.Base.DigitalZoomRatio: IFDRational(*zoom),
         ExifTags.Base.FocalLength: IFDRational(49, 10),
+        ExifTags.Base.FocalLengthIn35mmFilm: 26,
+        ExifTags.Base.LensModel: "Back camera",
     }
     return tags.tobytes()
 
@@ -19,7 +25,16 @@ def exif(zoom=(3, 2)):
 @pytest.mark.parametrize("kind", ["JPEG", "PNG", "TIFF", "WEBP", "HEIC"])
 def test_exif_fills_the_hints(decode, kind):
     quality = 75 if kind == "JPEG" else None
-    assert decode(saved(kind, exif=exif())).hints == Hints(1.5, 4.9, "Model 7", quality)
+    found = decode(saved(kind, exif=exif())).hints
+    expected = Hints(1.5, 4.9, "Model 7", quality, "Maker", "Back camera", 26)
+    assert replace(found, jpeg_table=None) == expected
+    assert Hints(**json.loads(json.dumps(asdict(found)))) == found
+
+
+@pytest.mark.parametrize("first", [1, 250])
+def test_the_jpeg_table_is_in_natural_order_at_either_width(decode, first):
+    table = tuple(range(first, first + 64))
+    assert decode(saved("JPEG", qtables=[table, [9] * 64])).hints.jpeg_table == table
 
 
 @pytest.mark.parametrize("kind", ["JPEG", "TIFF"])

@@ -123,14 +123,29 @@ def test_a_10_bit_heic_keeps_its_depth(decode, mode, source):
     assert pixels.dtype == np.uint16 and np.abs(pixels.astype(int) - source).max() < 200
 
 
-@pytest.mark.parametrize("value", range(1, 9))
-def test_heic_is_at_most_turned_and_never_mirrored(decode, value):
+def turned_heic(value):
     buffer = io.BytesIO()
     exif = orientation(value).tobytes()
     pillow_heif.encode("RGB", IMAGE.size, RGB.tobytes(), buffer, quality=-1, chroma=444, exif=exif)
-    pixels = decode(buffer.getvalue()).pixels.astype(int)
-    turns = [np.rot90(RGB, count) for count in range(4)]
-    assert any(t.shape == pixels.shape and np.abs(pixels - t).max() <= 2 for t in turns)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize("value", range(1, 9))
+def test_heic_is_never_mirrored_and_tells_how_it_was_turned(decode, value):
+    photo = decode(turned_heic(value))
+    assert np.abs(np.rot90(photo.pixels, photo.hints.stored_turns).astype(int) - RGB).max() <= 2
+
+
+@pytest.mark.parametrize("mirror_first", [False, True])
+def test_heic_turns_are_right_for_every_rotation_with_every_mirror(decode, mirror_first):
+    content = bytearray(turned_heic(5))
+    places = sorted(content.index(kind) for kind in (b"irot", b"imir"))
+    for angle, axis in np.ndindex(4, 2):
+        boxes = [b"irot" + bytes([angle]), b"imir" + bytes([axis])]
+        for place, box in zip(places, boxes[::-1] if mirror_first else boxes, strict=True):
+            content[place : place + 5] = box
+        photo = decode(content)
+        assert np.abs(np.rot90(photo.pixels, photo.hints.stored_turns).astype(int) - RGB).max() <= 2
 
 
 @pytest.mark.parametrize(
