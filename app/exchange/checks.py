@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from app.exchange.planes import are_of_one_sensor
 from app.imaging.unusable import UnusableFile
 
 _LUMINANCE = np.array([0.299, 0.587, 0.114], np.float32)
@@ -62,7 +63,7 @@ def check_type(dtype: np.dtype) -> None:
 
 
 def as_matrix(array: np.ndarray) -> np.ndarray:
-    """Return finite float32 rows by columns. Three channels are mixed as luminance."""
+    """Return finite float32 rows by columns. Three colours are mixed as luminance."""
     check_type(array.dtype)
     with np.errstate(over="ignore", invalid="ignore"):
         if (axis := _channel_axis(array.shape)) is None:
@@ -80,6 +81,13 @@ def as_matrix(array: np.ndarray) -> np.ndarray:
             f"The matrix holds NaN or infinite values ({finite.size - np.count_nonzero(finite)} "
             f"in all, the first in row {row + 1}, column {column + 1}). "
             "If they mark dead or saturated pixels, set them to 0."
+        )
+    if axis is not None and not are_of_one_sensor(np.moveaxis(array, axis, 0)):
+        raise invalid(
+            f"The array's shape is {array.shape}, but its three planes do not correlate as the "
+            "colours of one sensor do. They look like different cameras' fingerprints. Save each "
+            "plane as a matrix of its own and import it under its own camera. If they are one "
+            "sensor's colours, combine them into one matrix first."
         )
     return matrix
 

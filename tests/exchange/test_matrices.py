@@ -9,7 +9,11 @@ import scipy.io
 
 from app.exchange import ExchangeError, read_matrix, write_matrix
 
-CHANNELS = np.random.default_rng(2).normal(size=(20, 30, 3))
+_rng = np.random.default_rng(2)
+CHANNELS = _rng.normal(size=(20, 30, 1)) + _rng.normal(scale=0.5, size=(20, 30, 3))
+A, B, C = _rng.normal(size=(3, 80, 100))
+# What cameras of one model have in common: row, column and block patterns.
+MODEL = _rng.normal(size=(80, 1)) + _rng.normal(size=100) + np.tile(A[:8, :4], (10, 25))
 MATRIX = CHANNELS[..., 0].astype(np.float32)
 LUMINANCE = CHANNELS @ [0.299, 0.587, 0.114]
 
@@ -77,6 +81,29 @@ def test_other_tools_files_are_read_rows_by_columns(read, form):
     matrix = read(content)
     assert matrix.dtype == np.float32 and matrix.flags.c_contiguous
     np.testing.assert_allclose(matrix, expected, atol=1e-6)
+
+
+@pytest.mark.parametrize("axis", [0, 2])
+@pytest.mark.parametrize("save", [npy, lambda array: mat73({"RP": array})], ids=["npy", "mat"])
+@pytest.mark.parametrize(
+    "planes",
+    [(A, B, C), (A + MODEL, B + MODEL, C + MODEL), (A, A + B / 4, C), (A, B, 0 * C)],
+    ids=["three cameras", "of one model", "two alike and a stranger", "two and a blank"],
+)
+def test_stacked_cameras_are_not_mixed_as_colours(read, planes, save, axis):
+    with pytest.raises(ExchangeError, match=r"different cameras.*its own camera") as refusal:
+        read(save(np.stack(planes, axis)))
+    assert refusal.value.code == "invalid_fingerprint"
+
+
+@pytest.mark.parametrize(
+    "planes",
+    [(A, A + B + C, B), (0 * A, B, 0 * C), (A + 1e4 * (B > 3), A, A + C)],
+    ids=["linked through green", "green alone", "hot pixels"],
+)
+def test_weakly_linked_colours_are_still_one_sensor(read, planes):
+    colours = np.dstack(planes)
+    np.testing.assert_allclose(read(npy(colours)), colours @ [0.299, 0.587, 0.114], atol=1e-3)
 
 
 INVALID = {
