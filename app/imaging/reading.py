@@ -1,7 +1,7 @@
 """Check a file's header against the limits, and only then decode it."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol
@@ -10,6 +10,7 @@ import numpy as np
 from PIL import Image
 
 from app.imaging import bmp, heic, jpeg, png, signatures, tiff, webp
+from app.imaging.partial import NothingSurvives
 from app.imaging.types import ImageError, ImageHeader, ImageLimits, corrupt
 from app.prnu.photo import Photo
 
@@ -28,32 +29,77 @@ _READERS: dict[str, _Reader] = {
     "BMP": bmp,
     "HEIC": heic,
 }
+_SALVAGERS: dict[str, Callable[[Path], Photo]] = {
+    "JPEG": jpeg.salvage,
+    "PNG": png.salvage,
+    "TIFF": tiff.salvage,
+    "BMP": bmp.salvage,
+}
+_DAMAGE_CODES = {"truncated_image", "corrupt_image"}
 _DEFAULT_LIMITS = ImageLimits()
 
 
-def inspect_image(path: Path, limits: ImageLimits = _DEFAULT_LIMITS) -> ImageHeader:
+def inspect_image(
+    path: Path, limits: ImageLimits = _DEFAULT_LIMITS, *, allow_partial: bool = False
+) -> ImageHeader:
     """Read the header alone, and raise ``ImageError`` for whatever it shows to be wrong."""
     with path.open("rb") as file:
         format_name = signatures.identify(file.read(signatures.HEAD_BYTES))
-    with _blaming_the_file(format_name):
-        header = _READERS[format_name].read_header(path)
+    try:
+        with _blaming_the_file(format_name):
+            header = _READERS[format_name].read_header(path)
+            gap = tiff.find_gap(path) if format_name == "TIFF" else None
+    except ImageError as error:
+        if not allow_partial or error.code not in _DAMAGE_CODES:
+            raise
+        cause = "its header is lost" if format_name in _SALVAGERS else _no_salvager(format_name)
+        raise _beyond_salvage(error, cause) from error
+    if gap:
+        damage, rows = gap
+        if rows < limits.min_side:
+            raise _beyond_salvage(damage, _too_few(rows, limits)) if allow_partial else damage
+        if not allow_partial:
+            raise _worth_salvaging(damage)
     _check_size(header, limits)
     return header
 
 
-def decode_image(path: Path, limits: ImageLimits = _DEFAULT_LIMITS) -> Photo:
-    """Return the stored pixels, C-contiguous and at full depth. EXIF orientation is not applied."""
-    header = inspect_image(path, limits)
-    with _blaming_the_file(header.format):
-        photo = _READERS[header.format].decode(path)
+def decode_image(
+    path: Path, limits: ImageLimits = _DEFAULT_LIMITS, *, allow_partial: bool = False
+) -> Photo:
+    """Return the stored pixels, C-contiguous and at full depth. EXIF orientation is not applied.
+
+    With ``allow_partial``, a damaged file gives the rows that survive, and black for the others.
+    """
+    header = inspect_image(path, limits, allow_partial=allow_partial)
+    try:
+        with _blaming_the_file(header.format):
+            photo = _READERS[header.format].decode(path)
+    except ImageError as damage:
+        if damage.code not in _DAMAGE_CODES:
+            raise
+        try:  # Even without the option, so that it is suggested only where it helps.
+            photo = _salvage(path, header.format, limits)
+        except NothingSurvives as cause:
+            if not allow_partial:
+                raise damage from damage.__cause__
+            raise _beyond_salvage(damage, str(cause)) from cause
+        if not allow_partial:
+            raise _worth_salvaging(damage) from damage
     if photo.shape != (header.height, header.width):
         raise corrupt(header.format, "its picture is not the size that its header states")
     return photo
 
 
-def thumbnail(path: Path, limits: ImageLimits = _DEFAULT_LIMITS, longest_side: int = 1024) -> bytes:
+def thumbnail(
+    path: Path,
+    limits: ImageLimits = _DEFAULT_LIMITS,
+    longest_side: int = 1024,
+    *,
+    allow_partial: bool = False,
+) -> bytes:
     """Return a JPEG of the pixels that are analysed, with no metadata, and never enlarged."""
-    pixels = decode_image(path, limits).pixels
+    pixels = decode_image(path, limits, allow_partial=allow_partial).pixels
     rows, columns = pixels.shape[:2]
     scale = min(1, longest_side / max(rows, columns))
     size = max(1, round(columns * scale)), max(1, round(rows * scale))
@@ -64,6 +110,36 @@ def thumbnail(path: Path, limits: ImageLimits = _DEFAULT_LIMITS, longest_side: i
     buffer = io.BytesIO()
     image.resize(size, Image.Resampling.LANCZOS).save(buffer, "JPEG", quality=85)
     return buffer.getvalue()
+
+
+def _salvage(path: Path, format_name: str, limits: ImageLimits) -> Photo:
+    if format_name not in _SALVAGERS:
+        raise NothingSurvives(_no_salvager(format_name))
+    try:
+        with _blaming_the_file(format_name):
+            photo = _SALVAGERS[format_name](path)
+    except ImageError as error:
+        raise NothingSurvives("what is left of it does not decode") from error
+    if (rows := photo.intact_rows or 0) < limits.min_side:
+        raise NothingSurvives(_too_few(rows, limits))
+    return photo
+
+
+def _no_salvager(format_name: str) -> str:
+    return f"a {format_name} file cannot be decoded in part"
+
+
+def _too_few(rows: int, limits: ImageLimits) -> str:
+    return f"{rows} of its rows survive, and at least {limits.min_side} are needed"
+
+
+def _worth_salvaging(damage: ImageError) -> ImageError:
+    remedy = "If no better copy exists, match it with allow_partial to use the rows that survive."
+    return ImageError(damage.code, f"{damage.detail} {remedy}")
+
+
+def _beyond_salvage(damage: ImageError, cause: str) -> ImageError:
+    return ImageError(damage.code, f"{damage.detail} allow_partial cannot help, because {cause}.")
 
 
 def _check_size(header: ImageHeader, limits: ImageLimits) -> None:
@@ -87,7 +163,7 @@ def _blaming_the_file(format_name: str) -> Iterator[None]:
     """Decoders raise all kinds on a damaged file. A fault of the machine is not the file's."""
     try:
         yield
-    except (ImageError, MemoryError):
+    except (ImageError, NothingSurvives, MemoryError):
         raise
     except Exception as error:
         if isinstance(error, OSError) and error.errno is not None:

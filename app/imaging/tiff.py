@@ -4,9 +4,11 @@ Most camera raw files are TIFFs whose first directory is an ordinary preview, so
 are searched for sensor data before any is decoded.
 """
 
+import io
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -15,8 +17,9 @@ import tifffile
 from PIL import Image
 from tifffile import COMPRESSION, PHOTOMETRIC, TiffFile, TiffPage
 
-from app.imaging import hints, samples
-from app.imaging.types import ImageHeader, camera_raw, corrupt, truncated, unsupported
+from app.imaging import hints, jpeg_markers, jpeg_tables, samples, tiff_segments
+from app.imaging.partial import on_black
+from app.imaging.types import ImageError, ImageHeader, camera_raw, corrupt, truncated, unsupported
 from app.prnu.photo import Hints, Photo
 
 _MAX_PAGES = 256
@@ -35,6 +38,7 @@ _CHANNELS = {
     PHOTOMETRIC.SEPARATED: 4,
 }
 _MAX_EXTRA_CHANNELS = 4
+_JPEG_HEAD_BYTES = 1 << 16
 
 # It logs every odd tag. What matters to the pixels is checked here and raised.
 logging.getLogger("tifffile").setLevel(logging.CRITICAL)
@@ -44,7 +48,6 @@ def read_header(path: Path) -> ImageHeader:
     with _pictures(path) as pictures:
         page = pictures[0]
         _check_layout(page)
-        _check_complete(page, path.stat().st_size)
         bits = 8 if page.photometric == PHOTOMETRIC.PALETTE else page.bitspersample
         return ImageHeader("TIFF", int(page.imagewidth), int(page.imagelength), bits, len(pictures))
 
@@ -52,9 +55,23 @@ def read_header(path: Path) -> ImageHeader:
 def decode(path: Path) -> Photo:
     with _pictures(path) as pictures:
         page = pictures[0]
+        if gap := tiff_segments.find_gap(page):
+            raise gap[0]
         planes = page.asarray(squeeze=False, maxworkers=1)[:, 0]
-        stored = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
-        return Photo(_to_grey_or_rgb(stored, page), _hints(page))
+        return Photo(_to_grey_or_rgb(planes, page), _hints(page))
+
+
+def salvage(path: Path) -> Photo:
+    with _pictures(path) as pictures:
+        page = pictures[0]
+        planes, rows = tiff_segments.decode_what_is_there(page)
+        return on_black(_to_grey_or_rgb(planes, page)[:rows], page.imagelength, _hints(page))
+
+
+def find_gap(path: Path) -> tuple[ImageError, int] | None:
+    """Return the refusal for strips or tiles that are not in the file, and the rows above them."""
+    with _pictures(path) as pictures:
+        return tiff_segments.find_gap(pictures[0])
 
 
 @contextmanager
@@ -115,18 +132,8 @@ def _check_layout(page: TiffPage) -> None:
         raise unsupported("a TIFF of subsampled or 16-bit YCbCr")
 
 
-def _check_complete(page: TiffPage, file_size: int) -> None:
-    """tifffile would fill missing strips and tiles with black."""
-    offsets, counts = page.dataoffsets, page.databytecounts
-    if min(len(offsets), len(counts)) < np.prod(page.chunked):
-        raise truncated("TIFF")
-    if any(offset + count > file_size for offset, count in zip(offsets, counts, strict=False)):
-        raise truncated("TIFF")
-    if not (all(offsets) and all(counts)):
-        raise corrupt("TIFF", "part of the picture is missing")
-
-
-def _to_grey_or_rgb(stored: np.ndarray, page: TiffPage) -> np.ndarray:
+def _to_grey_or_rgb(planes: np.ndarray, page: TiffPage) -> np.ndarray:
+    stored = planes[0] if len(planes) == 1 else np.moveaxis(planes[..., 0], 0, -1)
     if page.photometric == PHOTOMETRIC.PALETTE:
         return _palette(page)[stored[..., 0].astype(np.uint16)]
     values = samples.at_full_range(
@@ -163,7 +170,21 @@ def _hints(page: TiffPage) -> Hints:
         for name in ("Model", "Make"):
             tags[name] = page.tags.valueof(name)
         tags.update(page.tags.valueof("ExifTag") or {})
-    return hints.from_tags(tags)
+    return replace(hints.from_tags(tags), jpeg_table=_jpeg_table(page))
+
+
+def _jpeg_table(page: TiffPage) -> tuple[int, ...] | None:
+    """The tables are in the first strip, or in a tag that all strips share."""
+    if page.compression != COMPRESSION.JPEG:
+        return None
+    file = page.parent.filehandle
+    file.seek(page.dataoffsets[0])
+    head = (page.jpegtables or b"")[:-2] + file.read(_JPEG_HEAD_BYTES)
+    try:
+        preamble = jpeg_markers.read_preamble(io.BytesIO(head))
+        return jpeg_tables.read_table(preamble.segments, preamble.frame.luminance_table)
+    except ImageError:
+        return None
 
 
 def _name(code: int) -> str:

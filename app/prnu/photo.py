@@ -41,8 +41,8 @@ class Hints:
 class Photo:
     """Stored pixels, uint8 or uint16 at full range: (rows, columns) or (rows, columns, RGB).
 
-    ``intact_rows`` is None for a whole file. Of a damaged one, it counts the rows at the top that
-    survive, and all rows below them are black.
+    ``intact_rows`` is None for a whole file. Of a damaged one, it counts the rows that survive,
+    and the others are black. They are the top rows, except in a BMP stored from the bottom up.
     """
 
     pixels: np.ndarray

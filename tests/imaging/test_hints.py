@@ -6,7 +6,7 @@ from PIL import ExifTags, Image
 from PIL.TiffImagePlugin import IFDRational
 
 from app.prnu.photo import Hints
-from tests.imaging.pictures import RGB, saved
+from tests.imaging.pictures import RGB, saved, tiff
 
 
 def exif(zoom=(3, 2)):
@@ -35,6 +35,13 @@ def test_exif_fills_the_hints(decode, kind):
 def test_the_jpeg_table_is_in_natural_order_at_either_width(decode, first):
     table = tuple(range(first, first + 64))
     assert decode(saved("JPEG", qtables=[table, [9] * 64])).hints.jpeg_table == table
+
+
+def test_a_tiff_of_jpeg_strips_gives_their_table(decode):
+    expected = decode(saved("JPEG", quality=60)).hints.jpeg_table
+    shared = saved("TIFF", compression="jpeg", quality=60)
+    in_each_strip = tiff((RGB, {"compression": "jpeg", "compressionargs": {"level": 60}}))
+    assert decode(shared).hints.jpeg_table == decode(in_each_strip).hints.jpeg_table == expected
 
 
 @pytest.mark.parametrize("kind", ["JPEG", "TIFF"])
