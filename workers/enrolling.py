@@ -1,5 +1,6 @@
 """The enrolment and import tasks. Both end by storing a fingerprint."""
 
+import hashlib
 import io
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -11,9 +12,11 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.exchange import ExchangeError, read_matrix
+from app.features.enrolments.claims import Claim, contradictions
 from app.features.enrolments.schemas import EnrolmentResult
 from app.platform.problems import Problem
-from app.platform.rows import new_id, utc_now
+from app.platform.rows import new_id
+from app.platform.storage.uploads import file_too_large
 from app.prnu.enrolment import Reference, UnreadableReference, enrol
 from app.prnu.enrolment.same_sensor import same_sensor
 from app.prnu.fingerprint import Fingerprint, adopt
@@ -21,16 +24,20 @@ from app.prnu.matcher import ENGINE_VERSION
 from app.prnu.photo import NoUsableSignal, Photo
 from app.prnu.results import Caution, ReferenceOutcome
 from app.records.audit import service as audit
+from app.records.cameras.defaults import settle_default
 from app.records.cameras.models import CameraRow
 from app.records.fingerprints import matrices
 from app.records.fingerprints.models import FingerprintRow
+from app.records.fingerprints.schemas import Fingerprint as StoredFingerprint
 from app.records.fingerprints.schemas import ReferenceImage
+from app.records.fingerprints.service import describe, refuse_withdrawn
 from app.records.jobs.models import JobFileRow, JobRow
 from app.records.jobs.submission import none_usable
 from workers.attempt import Attempt
 from workers.memory import WorkerMemory, return_freed_memory
 from workers.reading import frame_warnings, read_photo
 
+_UNLIKE = "unlike_earlier_fingerprint"
 _IMPORTED = Caution(
     "imported_fingerprint",
     "This fingerprint was made elsewhere, so queries cannot be checked against its references.",
@@ -41,7 +48,9 @@ def run_enrolment(attempt: Attempt, memory: WorkerMemory) -> None:
     memory.clear()
     attempt.begin("references")
     files = attempt.job.files
-    references = [_reference(attempt, file) for file in files if file.format]
+    extended = attempt.read(lambda session: _extended(session, attempt.job))
+    claims: dict[str, Claim] = {}
+    references = [_reference(attempt, file, claims) for file in files if file.format]
     scratch = attempt.runtime.files.scratch_for(attempt.job.id)
     with tempfile.TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as folder:
         made = enrol(references, on_progress=attempt.on_count, scratch_dir=Path(folder))
@@ -57,8 +66,14 @@ def run_enrolment(attempt: Attempt, memory: WorkerMemory) -> None:
     if made.fingerprint is None:
         reasons = [f"{image.filename}: {image.reason}" for image in images]
         raise Problem("no_usable_references", none_usable(reasons))
+    if extended:
+        _require_addition(extended, images)
     used = [file for file, image in zip(files, images, strict=True) if image.used]
     warnings = [*made.warnings, *_left_out(images), *frame_warnings(used)]
+    camera = attempt.read(lambda session: session.get_one(CameraRow, attempt.job.camera_id))
+    warnings += contradictions((camera.make, camera.model), (claims[file.sha256] for file in used))
+    if extended:  # It agrees with the one that it extends, which must not clear that one's doubt.
+        warnings += [each for each in extended.warnings if each.code == _UNLIKE]
     _store(attempt, memory, made.fingerprint, images, warnings)
 
 
@@ -78,13 +93,37 @@ def run_import(attempt: Attempt, memory: WorkerMemory) -> None:
     _store(attempt, memory, fingerprint, [], [_IMPORTED])
 
 
-def _reference(attempt: Attempt, file: JobFileRow) -> Reference:
+def _extended(session: Session, job: JobRow) -> StoredFingerprint | None:
+    if "extends" not in job.request:
+        return None
+    earlier = session.get_one(FingerprintRow, job.request["extends"])
+    refuse_withdrawn(earlier)
+    return describe(earlier)
+
+
+def _require_addition(extended: StoredFingerprint, images: list[ReferenceImage]) -> None:
+    """The earlier references come first. With nothing beyond them, no fingerprint is made."""
+    added = images[sum(image.used for image in extended.images) :]
+    if not any(image.used for image in added):
+        reasons = "\n".join(f"{image.filename}: {image.reason}" for image in added)
+        raise Problem(
+            "no_usable_references",
+            f"No photo could be added to fingerprint {extended.id}, so the camera is as it was."
+            f"\n{reasons}",
+        )
+
+
+def _reference(attempt: Attempt, file: JobFileRow, claims: dict[str, Claim]) -> Reference:
+    """Loading it notes in ``claims`` the make and model that its EXIF data names."""
+
     def load() -> Photo:
         attempt.check()
         try:
-            return read_photo(attempt.runtime, file)
+            photo = read_photo(attempt.runtime, file)
         except Problem as problem:
             raise UnreadableReference(problem.code, _reason(problem, file)) from problem
+        claims[file.sha256] = photo.hints.camera_make, photo.hints.camera_model
+        return photo
 
     assert file.height and file.width
     return Reference(file.filename, (file.height, file.width), load)
@@ -93,6 +132,8 @@ def _reference(attempt: Attempt, file: JobFileRow) -> Reference:
 def _refused(attempt: Attempt, file: JobFileRow) -> ReferenceOutcome:
     """Say why a file's header was refused at upload. Reading it again fails as quickly."""
     try:
+        if file.discarded:
+            raise file_too_large(file.filename, attempt.runtime.settings)
         read_photo(attempt.runtime, file)
     except Problem as problem:
         return ReferenceOutcome(False, problem.code, _reason(problem, file), None)
@@ -144,10 +185,21 @@ def _store(
     result.warnings += attempt.read(lambda session: _compare_with_stored(session, result, twins))
 
     def add(session: Session, job: JobRow) -> None:
+        entry = audit.record(
+            session,
+            attempt.actor,
+            "fingerprint.created",
+            result.fingerprint_id,
+            case_ref=job.case_ref,
+            camera_id=job.camera_id,
+            job_id=job.id,
+            sha256=encoded.sha256,
+            probe_sha256=hashlib.sha256(probe_file.getvalue()).hexdigest(),
+        )
         row = FingerprintRow(
             id=result.fingerprint_id,
             job_id=job.id,
-            created_at=utc_now(),
+            created_at=entry.at,
             encoding=matrices.ENCODING,
             sha256=encoded.sha256,
             probe=probe_file.getvalue(),
@@ -158,11 +210,7 @@ def _store(
         session.add(row)
         session.flush()
         matrices.save(session, row.id, encoded)
-        session.get_one(CameraRow, row.camera_id).fingerprint_id = row.id
-        details = {"camera_id": row.camera_id, "job_id": job.id, "sha256": row.sha256}
-        audit.record(
-            session, attempt.actor, "fingerprint.created", row.id, case_ref=job.case_ref, **details
-        )
+        settle_default(session, row.camera_id)
 
     attempt.finish(result, also=add)
     memory.fingerprint(result.fingerprint_id, lambda: fingerprint)
@@ -170,15 +218,17 @@ def _store(
 
 
 def _same_sensor(session: Session, probe: np.ndarray, width: int, height: int) -> dict[str, str]:
-    """Return the stored fingerprints of this very sensor, each with its camera's id."""
+    """Return the fingerprints in use of this very sensor, each with its camera's id."""
     sides = (width, height)
     same_size = select(FingerprintRow.id, FingerprintRow.camera_id).where(
-        FingerprintRow.width.in_(sides), FingerprintRow.width + FingerprintRow.height == sum(sides)
+        FingerprintRow.withdrawn_at.is_(None),
+        FingerprintRow.width.in_(sides),
+        FingerprintRow.width + FingerprintRow.height == sum(sides),
     )
     found = {}
     for fingerprint_id, camera_id in session.execute(same_size).all():
         stored = session.scalars(select(FingerprintRow.probe).filter_by(id=fingerprint_id)).one()
-        if same_sensor(probe, np.load(io.BytesIO(stored), allow_pickle=False)):
+        if stored and same_sensor(probe, np.load(io.BytesIO(stored), allow_pickle=False)):
             found[fingerprint_id] = camera_id
     return found
 
@@ -206,7 +256,7 @@ def _compare_with_stored(
             "last one. It has another size, or one of them is weak, or the photos are another "
             f"camera's. {takes_over}"
         )
-        warnings.append(Caution("unlike_earlier_fingerprint", message))
+        warnings.append(Caution(_UNLIKE, message))
     elif not new.imported and new.quality.references_used < had:
         message = (
             f"This fingerprint has fewer references than the camera's last one, which has {had}. "

@@ -9,18 +9,19 @@ from sqlalchemy.orm import Session
 
 from app.features.matches.schemas import MatchResult, QueryPhoto
 from app.features.matches.service import stored_options
+from app.platform.database import clock
 from app.platform.problems import Problem
-from app.platform.rows import new_id, utc_now
+from app.platform.rows import new_id
 from app.prnu.fingerprint import Fingerprint
 from app.prnu.matcher import match
 from app.prnu.photo import NoUsableSignal
 from app.prnu.query import Query
-from app.prnu.results import Caution
 from app.records.cameras.models import CameraRow
 from app.records.fingerprints import matrices
 from app.records.fingerprints import service as fingerprints
 from app.records.fingerprints.models import FingerprintRow
 from app.records.fingerprints.schemas import Fingerprint as StoredFingerprint
+from app.records.fingerprints.standing import verdict_warnings
 from app.records.jobs import lifecycle
 from app.records.jobs.models import JobRow
 from app.records.jobs.schemas import JobFile, Progress
@@ -29,11 +30,6 @@ from workers.memory import WorkerMemory
 from workers.reading import frame_warnings, read_photo
 
 log = logging.getLogger(__name__)
-_IMPORTED = Caution(
-    "imported_fingerprint",
-    "The fingerprint was imported, so its reference photos are unknown here. If this photo was one "
-    "of them, it would match whatever camera took it. Check with whoever made the fingerprint.",
-)
 
 
 def run_match(attempt: Attempt, memory: WorkerMemory) -> None:
@@ -41,6 +37,7 @@ def run_match(attempt: Attempt, memory: WorkerMemory) -> None:
     stored = attempt.read(
         lambda session: fingerprints.describe(session.get_one(FingerprintRow, fingerprint_id))
     )
+    fingerprints.refuse_withdrawn(stored)
     with ThreadPoolExecutor(1) as pool:
         loading = pool.submit(memory.fingerprint, stored.id, lambda: _load(attempt, stored))
         if job.parent_id:
@@ -58,9 +55,8 @@ def run_match(attempt: Attempt, memory: WorkerMemory) -> None:
         )
     except NoUsableSignal as error:
         raise _no_signal(photo.filename, error) from error
-    warnings = [*found.warnings, *frame_warnings(job.files), *[_IMPORTED] * stored.imported]
-    # A reference that may be another camera's bears on every verdict that rests on it.
-    warnings += [each for each in stored.warnings if each.code == "unconfirmed_references"]
+    inherited = attempt.read(lambda session: verdict_warnings(session, stored.id))
+    warnings = [*found.warnings, *frame_warnings(job.files), *inherited]
     attempt.finish(
         MatchResult(
             **{**vars(found), "warnings": warnings},
@@ -100,7 +96,7 @@ def _match_job(session: Session, parent: JobRow, fingerprint_id: str, photo: Que
         parent_id=parent.id,
         camera_id=camera.id,
         camera_label=camera.label,
-        created_at=utc_now(),
+        created_at=clock(session),
         request={
             "fingerprint_id": fingerprint_id,
             "options": parent.request["options"],

@@ -90,6 +90,7 @@ BY_SCHEMA: dict[str, Json] = {
         },
         "stage_seconds": {"decoding": 0.1, "residual": 0.2, "search": 0.4},
         "result": MATCH_RESULT,
+        "notices": [],
         "error": None,
     },
     "EnrolmentResult": {

@@ -10,7 +10,7 @@ from pydantic import Field
 from app import __version__
 from app.platform.database import UNAVAILABLE
 from app.platform.fields import Output
-from app.platform.http.dependencies import RuntimeDep, Viewer
+from app.platform.http.dependencies import Monitor, RuntimeDep, Viewer
 from app.platform.settings import MEGABYTE
 from app.records.jobs import roster
 
@@ -92,6 +92,6 @@ async def get_service_info(runtime: RuntimeDep, _: Viewer) -> ServiceInfo:
     response_class=Response,
     responses={200: {"content": {"text/plain": {"schema": {"type": "string"}}}}},
 )
-def get_metrics(request: Request, _: Viewer) -> Response:
+def get_metrics(request: Request, _: Monitor) -> Response:
     """Read metrics in Prometheus's text format."""
     return Response(request.app.state.metrics.render(), media_type=CONTENT_TYPE_LATEST)

@@ -52,7 +52,7 @@ def _describe_guarded(operation: Json) -> None:
     (role,) = operation["security"][0]["ApiKey"]
     operation["description"] = f"{operation.get('description', '')}\n\nLeast role: {role}.".strip()
     statuses = [401, 500, 503]
-    statuses += [403] if role != "viewer" else []
+    statuses += [403] if role != "monitor" else []
     statuses += [422] if "422" in operation["responses"] else []
     answers = operation["responses"] | {str(s): each for s, each in problems(*statuses).items()}
     operation["responses"] = dict(sorted(answers.items()))

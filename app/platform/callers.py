@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 # Each role may do all that those before it may.
-Role = Literal["viewer", "examiner", "admin"]
+Role = Literal["monitor", "viewer", "examiner", "admin"]
 
 
 @dataclass(frozen=True)

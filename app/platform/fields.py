@@ -27,6 +27,11 @@ Name = Annotated[
 ]
 Line = Annotated[str, StringConstraints(max_length=200, pattern=_ONE_LINE)]
 Paragraphs = Annotated[str, StringConstraints(max_length=10_000, pattern=r"^[^\x00]*$")]
+Reason = Annotated[
+    Paragraphs,
+    AfterValidator(_trimmed),
+    Field(min_length=1, description="Why. The audit log and reports show it."),
+]
 CaseRef = Annotated[
     Name,
     # Two spellings of one accent look alike, and a purge must not miss half a case.

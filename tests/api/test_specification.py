@@ -28,6 +28,7 @@ RELEASED = """
     list_audit_entries list_cameras list_cases list_fingerprints list_jobs list_keys purge_case
     reinstate_camera remove_camera revoke_key stream_job_events
     get_report_case_uco get_report_json get_report_pdf
+    enrol_new_camera erase_fingerprint import_new_camera purge_job withdraw_fingerprint
 """
 
 

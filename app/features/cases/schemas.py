@@ -11,14 +11,24 @@ class Case(Output):
     last_activity: datetime = Field(description="When its newest job was submitted.")
 
 
-class PurgeOrder(Input):
-    case_ref: CaseRef
+class JobPurgeOrder(Input):
     reason: Paragraphs | None = Field(None, examples=["Retention period ended."])
 
 
-class Purge(Output):
-    case_ref: str
+class PurgeOrder(JobPurgeOrder):
+    case_ref: CaseRef
+
+
+class PurgedFiles(Output):
     erased: list[str] = Field(description="The SHA-256 of each file that is now gone.")
     kept_for_other_jobs: list[str] = Field(
-        description="Files that jobs outside this case also hold. They go when those are purged."
+        description="Files that other jobs also hold. They go when those are purged."
     )
+    fingerprints_kept: list[str] = Field(
+        description="Fingerprints that the purged jobs made. One made from few photos can show "
+        "their scenes, and stays until it is erased."
+    )
+
+
+class Purge(PurgedFiles):
+    case_ref: str

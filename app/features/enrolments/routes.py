@@ -4,7 +4,7 @@ from fastapi import APIRouter, Depends
 
 from app.features.enrolments import service
 from app.features.enrolments.kinds import ENROLMENT, IMPORT
-from app.features.enrolments.schemas import EnrolmentForm, ImportForm
+from app.features.enrolments.schemas import EnrolmentForm, ImportForm, NewCameraForm
 from app.platform.http.dependencies import RuntimeDep
 from app.records.cameras.service import get_camera_in_service
 from app.records.jobs.forms import JobForm
@@ -12,11 +12,15 @@ from app.records.jobs.schemas import Job
 from app.records.jobs.submission import Plan, Submission, submit
 
 router = APIRouter(tags=["Fingerprints"])
+_PHOTOS = "Reference photos, as the camera wrote them."
+_MATRIX = "A matrix as .npy, .mat or plain text."
+_first_enrolment = JobForm(ENROLMENT, NewCameraForm, "images", _PHOTOS, many=True)
+_first_import = JobForm(IMPORT, NewCameraForm, "file", _MATRIX)
 _enrolment = JobForm(
     ENROLMENT,
     EnrolmentForm,
     "images",
-    "Reference photos, as the camera wrote them.",
+    _PHOTOS,
     many=True,
     check_camera=get_camera_in_service,
 )
@@ -24,7 +28,7 @@ _import = JobForm(
     IMPORT,
     ImportForm,
     "file",
-    "A matrix as .npy, .mat or plain text.",
+    _MATRIX,
     check_camera=get_camera_in_service,
 )
 
@@ -51,3 +55,25 @@ def import_fingerprint(
 ) -> Job:
     """Store a fingerprint that was made elsewhere. It is marked as imported."""
     return submit(runtime, sent, lambda session: Plan(get_camera_in_service(session, camera_id)))
+
+
+@router.post("/enrolments", **_first_enrolment.route())
+def enrol_new_camera(
+    sent: Annotated[Submission[NewCameraForm], Depends(_first_enrolment)], runtime: RuntimeDep
+) -> Job:
+    """Register a camera and enrol its reference photos in one step.
+
+    A refusal leaves no camera. If the job fails or is cancelled, the camera is retired.
+    """
+    return submit(runtime, sent, lambda session: service.plan_new_camera(session, sent))
+
+
+@router.post("/imports", **_first_import.route())
+def import_new_camera(
+    sent: Annotated[Submission[NewCameraForm], Depends(_first_import)], runtime: RuntimeDep
+) -> Job:
+    """Register a camera and import its fingerprint in one step.
+
+    A refusal leaves no camera. If the job fails or is cancelled, the camera is retired.
+    """
+    return submit(runtime, sent, lambda session: service.plan_new_camera(session, sent))

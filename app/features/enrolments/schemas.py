@@ -4,6 +4,7 @@ from pydantic import Field
 
 from app.platform.fields import CaseRef, Input, Name, Output
 from app.prnu.results import Caution, FingerprintQuality
+from app.records.cameras.schemas import NewCamera
 from app.records.fingerprints.schemas import ReferenceImage
 
 
@@ -17,6 +18,10 @@ class EnrolmentForm(ImportForm):
         description="The id of an earlier fingerprint of this camera, whose references are used "
         "along with these. Without it, the new fingerprint is made from these photos alone.",
     )
+
+
+class NewCameraForm(ImportForm, NewCamera):
+    pass
 
 
 class EnrolmentResult(Output):

@@ -1,12 +1,22 @@
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.features.enrolments.schemas import EnrolmentForm
+from app.features.enrolments.schemas import EnrolmentForm, NewCameraForm
+from app.platform.callers import Actor
 from app.platform.problems import Problem
-from app.records.cameras.service import fingerprint_of, get_camera_in_service
+from app.prnu.results import Caution
+from app.records.cameras.schemas import NewCamera
+from app.records.cameras.service import (
+    create_camera,
+    fingerprint_of,
+    get_camera_in_service,
+    remove_camera,
+)
 from app.records.fingerprints.models import FingerprintRow
 from app.records.fingerprints.service import describe
-from app.records.jobs.models import JobFileRow
-from app.records.jobs.submission import Plan
+from app.records.fingerprints.standing import withdrawal_warning
+from app.records.jobs.models import UNFINISHED, JobFileRow, JobRow
+from app.records.jobs.submission import Plan, Submission
 
 
 def plan_enrolment(session: Session, camera_id: str, form: EnrolmentForm) -> Plan:
@@ -15,6 +25,25 @@ def plan_enrolment(session: Session, camera_id: str, form: EnrolmentForm) -> Pla
         return Plan(camera)
     earlier = fingerprint_of(session, camera, form.extends)
     return Plan(camera, {"extends": earlier.id}, inherited_files=_references(earlier))
+
+
+def plan_new_camera(session: Session, sent: Submission[NewCameraForm]) -> Plan:
+    """The camera is made in the job's own transaction, so a refusal leaves none."""
+    details = NewCamera(**sent.form.model_dump(exclude={"case_ref"}))
+    return Plan(create_camera(session, sent.caller, details), {"new_camera": True})
+
+
+def retire_empty_camera(session: Session, actor: Actor, job: JobRow) -> None:
+    """A camera that was registered only for this job would be left to make its label ambiguous."""
+    if job.request.get("new_camera") and job.camera_id:
+        hopeful = JobRow.status.in_([*UNFINISHED, "succeeded"])
+        if not session.scalar(select(JobRow.id).where(JobRow.camera_id == job.camera_id, hopeful)):
+            remove_camera(session, actor, job.camera_id)
+
+
+def enrolment_notices(session: Session, job: JobRow) -> list[Caution]:
+    made = session.scalar(select(FingerprintRow).filter_by(job_id=job.id))
+    return [withdrawal_warning(made)] if made and made.withdrawn_at else []
 
 
 def _references(fingerprint: FingerprintRow) -> list[JobFileRow]:

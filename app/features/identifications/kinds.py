@@ -1,5 +1,6 @@
 from app.features.identifications.ranking import count_candidate
 from app.features.identifications.schemas import IdentificationResult
+from app.features.identifications.service import identification_notices
 from app.records.jobs.kinds import JobKind
 
 IDENTIFICATION = JobKind(
@@ -9,4 +10,5 @@ IDENTIFICATION = JobKind(
     "app.features.identifications.routes:router",
     has_exhibit=True,
     on_part_finished=count_candidate,
+    notices=identification_notices,
 )

@@ -1,11 +1,15 @@
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.features.identifications.schemas import IdentificationForm
-from app.features.matches.service import chosen_options
+from app.features.matches.service import chosen_options, unsaid_warnings
 from app.platform.problems import Problem
 from app.platform.settings import Settings
+from app.prnu.results import Caution
 from app.records.cameras.models import CameraRow
 from app.records.cameras.service import IN_SERVICE, fingerprint_of, get_camera_in_service
+from app.records.fingerprints.models import FingerprintRow
+from app.records.jobs.models import JobRow
 from app.records.jobs.submission import Plan, Submission
 
 
@@ -22,3 +26,21 @@ def plan_identification(
         raise Problem("no_fingerprint", "No camera has a fingerprint yet. Enrol one first.")
     fingerprint_ids = [fingerprint_of(session, camera).id for camera in cameras]
     return Plan(None, {"fingerprint_ids": fingerprint_ids, "options": options})
+
+
+def identification_notices(session: Session, job: JobRow) -> list[Caution]:
+    """Speak of the cameras that the conclusion is about, and of any fingerprint now withdrawn."""
+    assert job.result
+    compared = [each for each in job.result["candidates"] if each["verdict"]]
+    is_withdrawn = FingerprintRow.withdrawn_at.is_not(None)
+    withdrawn = set(session.scalars(select(FingerprintRow.id).where(is_withdrawn)))
+    return [
+        about_camera(each["camera_label"], warning)
+        for rank, each in enumerate(compared)
+        if rank == 0 or each["verdict"] == "match" or each["fingerprint_id"] in withdrawn
+        for warning in unsaid_warnings(session, each)
+    ]
+
+
+def about_camera(label: str, warning: Caution) -> Caution:
+    return Caution(warning.code, f"For “{label}”: {warning.message}")

@@ -1,4 +1,5 @@
 from app.features.matches.schemas import MatchResult
+from app.features.matches.service import match_notices
 from app.records.jobs.kinds import JobKind
 
 MATCH = JobKind(
@@ -7,4 +8,5 @@ MATCH = JobKind(
     "workers.matching:run_match",
     "app.features.matches.routes:router",
     has_exhibit=True,
+    notices=match_notices,
 )

@@ -28,7 +28,9 @@ class SearchForm(Input):
 
 class MatchForm(SearchForm):
     camera_id: Name
-    fingerprint_id: Name | None = Field(None, description="Default: the camera's newest.")
+    fingerprint_id: Name | None = Field(
+        None, description="Default: the camera's newest that is not withdrawn."
+    )
 
 
 class QueryPhoto(Output):

@@ -9,8 +9,11 @@ from app.platform.problems import Problem
 from app.platform.rows import Json
 from app.platform.settings import Settings
 from app.prnu.options import MatchOptions, TrackerSettings
+from app.prnu.results import Caution
 from app.records.cameras.service import fingerprint_of, get_camera_in_service
 from app.records.fingerprints.service import describe, refuse_reference
+from app.records.fingerprints.standing import verdict_warnings
+from app.records.jobs.models import JobRow
 from app.records.jobs.submission import Plan, Submission
 
 
@@ -20,6 +23,18 @@ def plan_match(session: Session, settings: Settings, sent: Submission[MatchForm]
     fingerprint = fingerprint_of(session, camera, sent.form.fingerprint_id)
     refuse_reference(describe(fingerprint), sent.uploads[0].filename, sent.uploads[0].sha256)
     return Plan(camera, {"fingerprint_id": fingerprint.id, "options": options})
+
+
+def match_notices(session: Session, job: JobRow) -> list[Caution]:
+    assert job.result
+    return unsaid_warnings(session, job.result)
+
+
+def unsaid_warnings(session: Session, verdict: Json) -> list[Caution]:
+    """Return the fingerprint's warnings that a stored result, or a candidate in one, lacks."""
+    said = {warning["code"] for warning in verdict["warnings"]}
+    standing = verdict_warnings(session, verdict["fingerprint_id"])
+    return [warning for warning in standing if warning.code not in said]
 
 
 def stored_options(request: Json) -> MatchOptions:

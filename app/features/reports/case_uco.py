@@ -65,6 +65,7 @@ class _Graph:
                     report.conclusion.statement,
                     report.conclusion.error_rate,
                     *(f"Warning ({each.code}): {each.message}" for each in report.warnings),
+                    *(f"On {each.at:%Y-%m-%d}: {each.statement}" for each in report.changes),
                     *(f"Limit: {limit}" for limit in report.limits),
                 ],
                 "uco-analysis:originatingAnalysis": _link(job.id),

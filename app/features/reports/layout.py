@@ -57,6 +57,7 @@ def page_content(report: Report) -> Json:
             (f"False-match rate ({rate.basis})", one_in(rate.rate)),
         ],
         "warnings": [(warning.code, warning.message) for warning in report.warnings],
+        "changes": [(_time(change.at), change.statement) for change in report.changes],
         "limits": report.limits,
         "exhibit": [
             ("File name", exhibit.filename or "No name given"),
@@ -88,7 +89,8 @@ def _ranked(candidate: Candidate, comparison: Comparison) -> Json:
     scores = ("", "")
     if candidate.cpce is not None and candidate.threshold is not None:
         scores = score_pair(candidate.cpce, candidate.threshold)
-    codes = ", ".join(warning.code for warning in candidate.warnings)
+    withdrawn = ["fingerprint_withdrawn"] * bool(comparison.fingerprint.withdrawn_at)
+    codes = ", ".join([*withdrawn, *(warning.code for warning in candidate.warnings)])
     return {
         "label": candidate.camera_label,
         "verdict": _VERDICTS[candidate.verdict],
@@ -132,19 +134,28 @@ def _camera(comparison: Comparison, details: Details) -> list[Row]:
         origin = "Imported from a file; references unknown"
     return _given(
         ("Label", comparison.label_at_submission),
-        ("Since renamed", None if camera.label == comparison.label_at_submission else camera.label),
         ("Make", camera.make),
         ("Model", camera.model),
         ("Serial number", camera.serial),
+        ("Since changed to", _changed_details(comparison)),
         ("Camera", _code(camera.id)),
         ("Fingerprint", _code(fingerprint.id)),
         ("Fingerprint SHA-256", _code(fingerprint.sha256)),
         ("Origin", origin),
         ("Made", f"{_time(fingerprint.created_at)}, engine version {fingerprint.engine_version}"),
+        ("Withdrawn", _time(fingerprint.withdrawn_at)),
+        ("Reason for withdrawal", fingerprint.withdrawal_reason),
+        ("Erased", _time(fingerprint.erased_at)),
         ("Size", f"{fingerprint.width} × {fingerprint.height} pixels"),
         ("Quality", ". ".join([quality.grade.capitalize(), " ".join(quality.advice)]).strip()),
         *(("Warning at enrolment", warning.message) for warning in details.enrolment_warnings),
     )
+
+
+def _changed_details(comparison: Comparison) -> str:
+    then, now = comparison.camera, comparison.camera_now or comparison.camera
+    changed = [(name, value) for name, value in now if value != getattr(then, name)]
+    return "; ".join(f"{name} “{value}”" if value else f"no {name}" for name, value in changed)
 
 
 def _findings(result: MatchResult) -> list[Row]:
@@ -204,5 +215,5 @@ def _code(text: str) -> dict[str, str]:
     return {"code": text}
 
 
-def _time(moment: datetime) -> str:
-    return f"{moment:%Y-%m-%d %H:%M:%S} UTC"
+def _time(moment: datetime | None) -> str:
+    return f"{moment:%Y-%m-%d %H:%M:%S} UTC" if moment else ""

@@ -123,6 +123,11 @@
   ]
 }
 
+#if data.changes != () [
+  == Changes to the record
+  #facts(data.changes, columns: (43mm, 1fr))
+]
+
 == Limits of this conclusion
 #list(..data.limits)
 

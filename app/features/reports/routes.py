@@ -34,7 +34,7 @@ def get_report_pdf(
 ) -> Response:
     """Download the report of a match or an identification, ready to sign."""
     report = service.build_report(runtime, caller, job_id, options)
-    picture = service.exhibit_picture(runtime, job_id, wanted=options.include_photo)
+    picture = service.exhibit_picture(runtime, caller, report, wanted=options.include_photo)
     return _issue(runtime, caller, report, "pdf", pdf.render(report, picture, options.paper))
 
 

@@ -43,8 +43,6 @@ class Conclusion(Output):
 
 
 class ReportedCamera(Output):
-    """Its details as they stand when the report is issued."""
-
     id: str
     label: str
     make: str | None
@@ -62,7 +60,10 @@ class Comparison(Output):
     """The exhibit against one camera."""
 
     job_id: str
-    camera: ReportedCamera
+    camera: ReportedCamera = Field(description="As it was when the job was submitted.")
+    camera_now: ReportedCamera | None = Field(
+        default=None, description="As it stands today, if that differs."
+    )
     label_at_submission: str
     fingerprint: FingerprintSummary
     details: Details | None = Field(
@@ -78,8 +79,17 @@ class CustodyEntry(Output):
     at: datetime
     actor: str
     action: str
-    subject: str
+    subject: str = Field(description="An id, or for the purge of a case, its reference.")
     hash: str
+
+
+class Change(Output):
+    """Something that has happened to the exhibit, a camera or a fingerprint."""
+
+    entry: int = Field(description="Its number in the audit log.")
+    at: datetime
+    action: str
+    statement: str
 
 
 class Report(Output):
@@ -93,6 +103,9 @@ class Report(Output):
     job: ReportedJob
     conclusion: Conclusion
     warnings: list[Caution]
+    changes: list[Change] = Field(
+        default=[], description="Purges, erasures, and changes to a camera since the submission."
+    )
     limits: list[str]
     method_description: str
     result: Annotated[MatchResult | IdentificationResult, Field(discriminator="kind")]

@@ -110,6 +110,11 @@ def conclude_identification(result: IdentificationResult, warning_count: int) ->
     )
 
 
+def on_withdrawn_fingerprint(conclusion: Conclusion) -> Conclusion:
+    headline = f"This result rests on a fingerprint that has been withdrawn. {conclusion.headline}"
+    return conclusion.model_copy(update={"headline": headline})
+
+
 def limits(*, matched: bool, imported: bool, identification: bool) -> list[str]:
     applies = {
         _SENSOR_ONLY: matched,

@@ -1,21 +1,50 @@
 """Check the audit chain, and everything stored against the hashes that the chain holds."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import Any
 
-from sqlalchemy import func, select
-from sqlalchemy.orm import Session
+from sqlalchemy import func, or_, select
+from sqlalchemy.exc import NoResultFound
+from sqlalchemy.orm import Session, aliased
 
+from app.features.verification.jobs import job_faults
+from app.features.verification.records import (
+    camera_faults,
+    fingerprint_faults,
+    key_faults,
+    matrix_faults,
+)
 from app.platform.problems import Problem
 from app.platform.runtime import Runtime
 from app.platform.storage.store import FileStore
+from app.records.access.models import KeyRow
 from app.records.audit.models import AuditRow
 from app.records.audit.service import FIRST_PREVIOUS_HASH, entry_hash
-from app.records.fingerprints import matrices
+from app.records.audit.trail import Trail
+from app.records.cameras.models import CameraRow
 from app.records.fingerprints.models import FingerprintRow
-from app.records.jobs import lifecycle
 from app.records.jobs.models import JobFileRow, JobRow
+
+Record = JobRow | CameraRow | FingerprintRow | KeyRow
+Check = Callable[[Trail, Any], Iterator[str]]
+_BATCH = 200
+
+
+@dataclass(frozen=True)
+class _Table:
+    noun: str
+    known_by: list[str]  # Patterns for the actions which show that a row must exist.
+    check: Check
+
+
+_TABLES: dict[type[Record], _Table] = {
+    KeyRow: _Table("Key", ["key.created"], key_faults),
+    CameraRow: _Table("Camera", ["camera.created"], camera_faults),
+    JobRow: _Table("Job", ["%.submitted", "%.succeeded", "%.failed", "%.cancelled"], job_faults),
+    FingerprintRow: _Table("Fingerprint", ["fingerprint.created"], fingerprint_faults),
+}
 
 
 @dataclass
@@ -37,10 +66,35 @@ def verify(runtime: Runtime, earlier_head: str | None = None) -> Verification:
     on_disk = set(runtime.files.hashes())
     with runtime.database.snapshot() as session:
         _check_chain(session, found, earlier_head)
-        _check_jobs(session, found)
-        _check_fingerprints(session, found)
+        counts = {table: _check_table(session, table, found) for table in _TABLES}
+        found.jobs, found.fingerprints = counts[JobRow], counts[FingerprintRow]
+        for fingerprint in session.scalars(select(FingerprintRow)).all():
+            found.faults += _faults(Trail(session), fingerprint, matrix_faults)
         _check_files(session, runtime.files, on_disk, found)
     return found
+
+
+def record_faults(trail: Trail, records: Iterable[Record]) -> Iterator[str]:
+    """Check some rows as ``verify`` would, and then the entries that they were checked against."""
+    for record in records:
+        yield from _faults(trail, record, _TABLES[type(record)].check)
+    entries = iter(trail.consulted())
+    while batch := list(islice(entries, _BATCH)):
+        following = select(AuditRow.number, AuditRow.previous_hash).where(
+            AuditRow.number.in_([entry.number + 1 for entry in batch])
+        )
+        vouched = {number - 1: link for number, link in trail.session.execute(following)}
+        for entry in batch:
+            if not entry_hash(entry) == entry.hash == vouched.get(entry.number, entry.hash):
+                yield f"Audit entry {entry.number} was altered."
+
+
+def _faults(trail: Trail, record: Record, check: Check) -> list[str]:
+    try:
+        faults = list(dict.fromkeys(check(trail, record)))
+    except (AttributeError, LookupError, NoResultFound, TypeError, ValueError):
+        faults = ["it is not in the form that it was stored in"]  # An edit can leave anything.
+    return [f"{_TABLES[type(record)].noun} {record.id}: {fault}." for fault in faults]
 
 
 def _check_chain(session: Session, found: Verification, earlier_head: str | None) -> None:
@@ -58,72 +112,33 @@ def _check_chain(session: Session, found: Verification, earlier_head: str | None
         seen = seen or entry.hash == earlier_head
     if not seen:
         found.faults.append(f"No audit entry has the hash {earlier_head}: the log was rewritten.")
-    for table, actions in ((JobRow, "%.submitted"), (FingerprintRow, "fingerprint.created")):
-        stored = select(table.id).where(table.id == AuditRow.subject).exists()
-        gone = select(AuditRow.subject).where(AuditRow.action.like(actions), ~stored)
-        found.faults += [f"{each} is in the audit log, but gone." for each in session.scalars(gone)]
 
 
-def _check_jobs(session: Session, found: Verification) -> None:
-    jobs = iter(session.scalars(select(JobRow).execution_options(yield_per=200)))
-    while batch := list(islice(jobs, 200)):
-        about = AuditRow.subject.in_([job.id for job in batch] + [job.parent_id for job in batch])
-        entries: dict[str | None, list[AuditRow]] = {}
-        for entry in session.scalars(select(AuditRow).where(about).order_by(AuditRow.number)):
-            entries.setdefault(entry.subject, []).append(entry)
-        for job in batch:
-            found.faults += [f"Job {job.id}: {fault}." for fault in _job_faults(job, entries)]
-            found.jobs += 1
-
-
-def _job_faults(job: JobRow, entries: dict[str | None, list[AuditRow]]) -> Iterator[str]:
-    origin = next(iter(entries.get(job.parent_id or job.id, [])), None)
-    files = [{"filename": file.filename, "sha256": file.sha256} for file in job.files]
-    if origin is None or not origin.action.endswith(".submitted"):
-        yield "its submission is not in the audit log"
-    elif origin.details.get("files") != files:
-        yield "its files are not those that were submitted"
-    elif (origin.actor, origin.case_ref) != (job.submitted_by, job.case_ref):
-        yield "its case or submitter is not the one in the audit log"
-    elif not job.parent_id and _camera(job) != {n: origin.details.get(n) for n in _camera(job)}:
-        yield "its camera is not the one in the audit log"
-    ends = [f"{job.kind}.{status}" for status in ("succeeded", "failed", "cancelled")]
-    logged = [(e.action, e.details) for e in entries.get(job.id, []) if e.action in ends]
-    if logged != ([(f"{job.kind}.{job.status}", lifecycle.seal(job))] if job.finished else []):
-        yield "its outcome is not the one in the audit log"
-
-
-def _camera(job: JobRow) -> dict[str, str | None]:
-    return {"camera_id": job.camera_id, "camera_label": job.camera_label}
-
-
-def _check_fingerprints(session: Session, found: Verification) -> None:
-    for fingerprint in session.scalars(select(FingerprintRow)).all():
-        found.fingerprints += 1
-        made = select(AuditRow.details).filter_by(
-            subject=fingerprint.id, action="fingerprint.created"
-        )
-        logged = session.scalar(made) or {}
-        names: tuple[str, ...] = ("camera_id", "job_id", "sha256")
-        if any(logged.get(name) != getattr(fingerprint, name) for name in names):
-            found.faults.append(f"Fingerprint {fingerprint.id} is not the one in the audit log.")
-        result = fingerprint.job.result or {}
-        names = ("width", "height", "imported", "quality")
-        if any(result.get(name) != getattr(fingerprint, name) for name in names):
-            found.faults.append(f"Fingerprint {fingerprint.id} is not as its job described it.")
-        try:
-            matrices.check(session, fingerprint)
-        except Problem:
-            found.faults.append(f"Fingerprint {fingerprint.id} no longer fits its hash.")
+def _check_table(session: Session, table: type[Record], found: Verification) -> int:
+    """Return how many rows there are."""
+    count = 0
+    rows: Iterator[Any] = iter(session.scalars(select(table).execution_options(yield_per=_BATCH)))
+    while batch := list(islice(rows, _BATCH)):
+        trail = Trail(session)
+        trail.fetch(row.id for row in batch)
+        for row in batch:
+            found.faults += _faults(trail, row, _TABLES[table].check)
+        count += len(batch)
+    later = aliased(AuditRow)
+    erased = select(later).filter_by(subject=AuditRow.subject, action="camera.erased").exists()
+    stored = select(table.id).where(table.id == AuditRow.subject).exists()
+    made = or_(*map(AuditRow.action.like, _TABLES[table].known_by))
+    gone = session.scalars(select(AuditRow.subject).where(made, ~stored, ~erased).distinct())
+    found.faults += [f"{each} is in the audit log, but gone." for each in gone]
+    return count
 
 
 def _check_files(
     session: Session, store: FileStore, on_disk: set[str], found: Verification
 ) -> None:
-    purges = session.scalars(select(AuditRow.details).filter_by(action="case.purged"))
-    purged_on_record = {sha256 for details in purges for sha256 in details["sha256"]}
     holders = func.count() - func.count(JobFileRow.purged_at)
     files = select(JobFileRow.sha256, func.min(JobFileRow.filename), holders)
+    files = files.where(~JobFileRow.discarded)
     for sha256, filename, held in session.execute(files.group_by(JobFileRow.sha256)).all():
         if held:
             found.files += 1
@@ -132,9 +147,7 @@ def _check_files(
             except Problem as problem:
                 state = "is missing" if problem.code == "stored_file_missing" else "was altered"
                 found.faults.append(f"File {sha256} ({filename!r}) {state}.")
-        elif sha256 not in purged_on_record:
-            found.faults.append(f"File {sha256} is marked as purged, but no purge is logged.")
         elif sha256 in on_disk and store.path(sha256).exists():
-            found.notes.append(f"File {sha256} was purged but is on disk. Purge its case again.")
+            found.notes.append(f"File {sha256} was purged but is on disk. Repeat the purge.")
         on_disk.discard(sha256)
     found.notes += [f"File {sha256} belongs to no job." for sha256 in sorted(on_disk)]

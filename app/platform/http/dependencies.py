@@ -32,6 +32,7 @@ async def _caller(
 
 
 RuntimeDep = Annotated[Runtime, Depends(_runtime)]
+Monitor = Annotated[Caller, Security(_caller, scopes=["monitor"])]
 Viewer = Annotated[Caller, Security(_caller, scopes=["viewer"])]
 Examiner = Annotated[Caller, Security(_caller, scopes=["examiner"])]
 Admin = Annotated[Caller, Security(_caller, scopes=["admin"])]

@@ -8,30 +8,36 @@ from pathlib import Path
 from typing import BinaryIO
 
 from python_multipart.exceptions import FormParserError
-from python_multipart.multipart import MultipartParser, parse_options_header
+from python_multipart.multipart import MultipartParser
 
 from app.platform.problems import Problem
 from app.platform.settings import MEGABYTE, Settings
+from app.platform.storage.part_names import part_names
 from app.platform.storage.store import FileStore, storage_full
 
 # Room for ten thousand camera ids, with their part headers.
 MAX_FIELD_BYTES = 2 * MEGABYTE
 _MAX_HEADER_BYTES = 16_384
 _LONGEST_PATH = 4096
+_MANY = "images"  # The one field that may be repeated.
 
 
 @dataclass(frozen=True)
 class Upload:
-    """A whole file that waits in the incoming folder."""
+    """A whole file that waits in the incoming folder, or with no ``path``, was too large to."""
 
     filename: str
     sha256: str
     size_bytes: int
-    path: Path
+    path: Path | None
 
 
 class FormReceiver:
-    """Takes one request's body piece by piece. Every method blocks on the disk."""
+    """Takes one request's body piece by piece. Every method blocks on the disk.
+
+    Where a form takes many files, one over the size limit costs only itself: it is hashed to its
+    end, and not kept.
+    """
 
     def __init__(
         self, boundary: bytes, file_field: str, max_files: int, store: FileStore, settings: Settings
@@ -44,6 +50,7 @@ class FormReceiver:
         self._file: BinaryIO | None = None
         self._complete = False
         self._received = self._file_bytes = 0
+        self._filename: str | None
         self._begin_part()
         try:
             self._parser = MultipartParser(
@@ -90,29 +97,19 @@ class FormReceiver:
 
     def _begin_part(self) -> None:
         self._header, self._value = bytearray(), bytearray()
-        self._disposition: dict[bytes, bytes] = {}
+        self._name, self._filename = "", None
         self._digest, self._size = hashlib.sha256(), 0
 
     def _end_header(self) -> None:
         if self._header.lower() == b"content-disposition":
-            self._disposition = parse_options_header(bytes(self._value))[1]
+            self._name, self._filename = part_names(bytes(self._value))
         self._header, self._value = bytearray(), bytearray()
-
-    @property
-    def _name(self) -> str:
-        return _as_text(self._disposition.get(b"name", b""))
-
-    @property
-    def _filename(self) -> str:
-        # Browsers and curl escape exactly these three, and nothing else.
-        name = _as_text(self._disposition.get(b"filename", b""))
-        return name.replace("%22", '"').replace("%0D", "\r").replace("%0A", "\n")
 
     def _begin_content(self) -> None:
         if not self._name:
             raise _malformed("a part has no name")
         if self._name != self._file_field:
-            if self._disposition.get(b"filename"):
+            if self._filename:
                 raise Problem(
                     "invalid_request",
                     f"{self._filename} was sent as `{self._name}`. Send it as "
@@ -125,7 +122,7 @@ class FormReceiver:
         self._file = (self._folder / str(len(self.uploads))).open("wb", buffering=0)
 
     def _too_many_files(self) -> Problem:
-        if self._file_field != "images":
+        if self._file_field != _MANY:
             detail = f"Send one `{self._file_field}` a request; {self._filename} is a second."
             return Problem("too_many_files", detail)
         return too_many_references(self._max_files)
@@ -137,11 +134,15 @@ class FormReceiver:
             return
         self._size += len(piece)
         self._file_bytes += len(piece)
-        if self._size > self._settings.max_file_bytes:
-            raise file_too_large(self._filename, self._settings)
         self._digest.update(piece)
-        while piece:
-            piece = piece[self._file.write(piece) :]
+        if self._size <= self._settings.max_file_bytes:
+            while piece:
+                piece = piece[self._file.write(piece) :]
+        elif self._file_field != _MANY:
+            raise file_too_large(self._filename or "", self._settings)
+        elif not self._file.closed:
+            self._file.close()
+            Path(self._file.name).unlink()
 
     def _end_part(self) -> None:
         if self._file is None:
@@ -151,16 +152,21 @@ class FormReceiver:
                 detail = f"`{self._name}` is not UTF-8 text. Send the form's fields as UTF-8."
                 raise Problem("invalid_request", detail) from None
             return
-        if b"filename" not in self._disposition and self._size < _LONGEST_PATH:
+        if self._filename is None and self._size < _LONGEST_PATH:
             raise Problem(
                 "invalid_request",
                 f"`{self._name}` holds text, not a file. With curl, put @ before the path: "
                 f"`-F {self._name}=@FILE`.",
             )
-        os.fsync(self._file.fileno())
-        self._file.close()
-        path, self._file = Path(self._file.name), None
-        self.uploads.append(Upload(self._filename, self._digest.hexdigest(), self._size, path))
+        path = None
+        if not self._file.closed:
+            os.fsync(self._file.fileno())
+            self._file.close()
+            path = Path(self._file.name)
+        self._file = None
+        self.uploads.append(
+            Upload(self._filename or "", self._digest.hexdigest(), self._size, path)
+        )
 
     def _end(self) -> None:
         self._complete = True
@@ -181,11 +187,6 @@ def too_many_references(limit: int) -> Problem:
         f"A fingerprint takes at most {limit} reference photos. Send fewer, or have an "
         "administrator raise ANNULUS_MAX_REFERENCES.",
     )
-
-
-def _as_text(raw: bytes) -> str:
-    """Decode a name. Bytes that are not UTF-8, and NUL, are spelt out as escapes, never lost."""
-    return raw.decode(errors="backslashreplace").replace("\0", "\\x00")
 
 
 def _malformed(cause: str) -> Problem:

@@ -12,6 +12,8 @@ class KeyRow(Base):
     name: Mapped[str]
     role: Mapped[str]
     sha256: Mapped[str] = mapped_column(unique=True)
+    # Keeps the seal in the audit log, which examiners read, from helping to guess a short secret.
+    seal_salt: Mapped[str | None]
     from_environment: Mapped[bool]
     created_at: Mapped[datetime]
     revoked_at: Mapped[datetime | None]

@@ -9,9 +9,10 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.platform.callers import Actor, Caller, Role
+from app.platform.database import clock
 from app.platform.fields import Page, Paging, newest_first
 from app.platform.problems import Problem
-from app.platform.rows import find, new_id, utc_now
+from app.platform.rows import find, new_id
 from app.records.access.models import KeyRow
 from app.records.access.schemas import CreatedKey, Key, NewKey
 from app.records.audit import service as audit
@@ -48,8 +49,7 @@ def revoke_key(session: Session, actor: Actor, key_id: str) -> Key:
         other_admin = _ACTIVE.where(KeyRow.role == "admin", KeyRow.id != row.id)
         if row.role == "admin" and not session.scalar(other_admin):
             raise Problem("last_admin_key", "This is the only admin key. Create another first.")
-        row.revoked_at = utc_now()
-        audit.record(session, actor, "key.revoked", row.id, name=row.name)
+        row.revoked_at = audit.record(session, actor, "key.revoked", row.id, name=row.name).at
     return Key.model_validate(row)
 
 
@@ -83,11 +83,19 @@ def _store(
         role=wanted.role,
         sha256=_digest(secret),
         from_environment=from_environment,
-        created_at=utc_now(),
+        seal_salt=secrets.token_hex(16),
+        created_at=clock(session),
     )
     session.add(row)
-    audit.record(session, actor, "key.created", row.id, name=row.name, role=row.role)
+    audit.record(
+        session, actor, "key.created", row.id, name=row.name, role=row.role, seal=seal(row)
+    )
     return row
+
+
+def seal(key: KeyRow) -> str:
+    """Tie a key to its secret, so that no other secret can be put in its place unseen."""
+    return audit.json_sha256([key.seal_salt, key.sha256])
 
 
 def _digest(secret: str) -> str:

@@ -8,9 +8,9 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.platform.callers import Actor
+from app.platform.database import clock
 from app.platform.fields import Page, newest_first
 from app.platform.logs import current_request_id
-from app.platform.rows import utc_now
 from app.records.audit.models import AuditRow
 from app.records.audit.schemas import TIME_FORMAT, AuditEntry, AuditFilter
 
@@ -30,13 +30,13 @@ def record(
     *,
     case_ref: str | None = None,
     **details: Any,
-) -> None:
+) -> AuditRow:
     """Append an entry in the ``Database.write`` block of the deed, so both happen or neither."""
     newest = select(AuditRow.number, AuditRow.hash).order_by(AuditRow.number.desc()).limit(1)
     number, previous_hash = session.execute(newest).first() or (0, FIRST_PREVIOUS_HASH)
     entry = AuditRow(
         number=number + 1,
-        at=utc_now(),
+        at=clock(session),
         actor=actor.name,
         key_id=actor.key_id,
         action=action,
@@ -48,6 +48,7 @@ def record(
     )
     entry.hash = entry_hash(entry)
     session.add(entry)
+    return entry
 
 
 def entry_hash(entry: AuditRow) -> str:

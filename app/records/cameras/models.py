@@ -17,7 +17,7 @@ class CameraRow(Base):
     notes: Mapped[str | None]
     created_at: Mapped[datetime]
     retired_at: Mapped[datetime | None]
-    # The newest one. It is no foreign key, because fingerprints already point here.
+    # As ``defaults`` chose it. It is no foreign key, because fingerprints already point here.
     fingerprint_id: Mapped[str | None]
 
     fingerprint: Mapped[FingerprintRow | None] = relationship(

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Query, Response
 from app.platform.fields import Page, Paging
 from app.platform.http.dependencies import Admin, Examiner, RuntimeDep, Viewer
 from app.platform.http.errors import problems
-from app.records.cameras import service
+from app.records.cameras import defaults, service
 from app.records.cameras.schemas import (
     Camera,
     CameraChanges,
@@ -14,7 +14,7 @@ from app.records.cameras.schemas import (
     NewCamera,
 )
 from app.records.fingerprints import service as fingerprints
-from app.records.fingerprints.schemas import FingerprintSummary
+from app.records.fingerprints.schemas import Fingerprint, FingerprintSummary, Grounds
 
 router = APIRouter(prefix="/cameras", tags=["Cameras"])
 fingerprints_router = APIRouter(tags=["Fingerprints"])
@@ -42,7 +42,7 @@ def list_cameras(
 
 @router.get("/{camera_id}", responses=problems(404))
 def get_camera(camera_id: str, runtime: RuntimeDep, _: Viewer) -> Camera:
-    """Read a camera, with its newest fingerprint."""
+    """Read a camera, with its default fingerprint."""
     with runtime.database.read() as session:
         return Camera.model_validate(service.get_camera(session, camera_id))
 
@@ -51,7 +51,7 @@ def get_camera(camera_id: str, runtime: RuntimeDep, _: Viewer) -> Camera:
 def change_camera(
     camera_id: str, changes: CameraChanges, runtime: RuntimeDep, caller: Examiner
 ) -> Camera:
-    """Correct a camera's details. Earlier jobs keep the label it had then."""
+    """Correct a camera's details. Reports of earlier jobs keep those it had then."""
     with runtime.database.write() as session:
         return Camera.model_validate(service.change_camera(session, caller, camera_id, changes))
 
@@ -79,3 +79,19 @@ def list_fingerprints(
         return fingerprints.list_fingerprints(
             session, service.get_camera(session, camera_id).id, paging
         )
+
+
+@fingerprints_router.post(
+    "/fingerprints/{fingerprint_id}/withdraw", responses=problems(400, 404, 413)
+)
+def withdraw_fingerprint(
+    fingerprint_id: str, grounds: Grounds, runtime: RuntimeDep, caller: Examiner
+) -> Fingerprint:
+    """Take a fingerprint out of use for good, and mark the results that rest on it.
+
+    The camera's default becomes its newest fingerprint that is not withdrawn.
+    """
+    with runtime.database.write() as session:
+        fingerprint = fingerprints.get_fingerprint(session, fingerprint_id)
+        defaults.withdraw(session, caller, fingerprint, grounds.reason)
+        return fingerprints.describe(fingerprint)

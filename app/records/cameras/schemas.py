@@ -34,7 +34,7 @@ class Camera(Output):
     created_at: datetime
     retired_at: datetime | None
     fingerprint: FingerprintSummary | None = Field(
-        description="Its newest fingerprint, which matches use unless told otherwise."
+        description="Its newest fingerprint that is not withdrawn. Matches use it by default."
     )
 
 

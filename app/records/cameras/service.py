@@ -2,9 +2,10 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.platform.callers import Actor
+from app.platform.database import clock
 from app.platform.fields import Page, newest_first
 from app.platform.problems import Problem
-from app.platform.rows import find, new_id, utc_now
+from app.platform.rows import find, new_id
 from app.records.audit import service as audit
 from app.records.cameras.models import CameraRow
 from app.records.cameras.schemas import (
@@ -15,14 +16,14 @@ from app.records.cameras.schemas import (
     NewCamera,
 )
 from app.records.fingerprints.models import FingerprintRow
-from app.records.fingerprints.service import get_fingerprint
+from app.records.fingerprints.service import get_fingerprint, refuse_withdrawn
 from app.records.jobs.models import JobRow
 
 IN_SERVICE = select(CameraRow).where(CameraRow.retired_at.is_(None))
 
 
 def create_camera(session: Session, actor: Actor, details: NewCamera) -> CameraRow:
-    camera = CameraRow(id=new_id("cam"), created_at=utc_now(), **details.model_dump())
+    camera = CameraRow(id=new_id("cam"), created_at=clock(session), **details.model_dump())
     session.add(camera)
     audit.record(session, actor, "camera.created", camera.id, **details.model_dump())
     return camera
@@ -74,8 +75,8 @@ def remove_camera(session: Session, actor: Actor, camera_id: str) -> CameraRemov
         audit.record(session, actor, "camera.erased", camera.id, label=camera.label)
         return CameraRemoval(id=camera.id, outcome="erased")
     if camera.retired_at is None:
-        camera.retired_at = utc_now()
-        audit.record(session, actor, "camera.retired", camera.id, label=camera.label)
+        entry = audit.record(session, actor, "camera.retired", camera.id, label=camera.label)
+        camera.retired_at = entry.at
     return CameraRemoval(id=camera.id, outcome="retired")
 
 
@@ -90,12 +91,12 @@ def reinstate_camera(session: Session, actor: Actor, camera_id: str) -> CameraRo
 def fingerprint_of(
     session: Session, camera: CameraRow, fingerprint_id: str | None = None
 ) -> FingerprintRow:
-    """Return the named fingerprint of this camera, or else its newest."""
+    """Return the named fingerprint of this camera, or else its default."""
     if not (chosen := fingerprint_id or camera.fingerprint_id):
         raise Problem(
             "no_fingerprint",
-            f"Camera “{camera.label}” has no fingerprint yet. Enrol its reference photos, and wait "
-            "for that job to succeed.",
+            f"Camera “{camera.label}” has no fingerprint in use. Enrol its reference photos, and "
+            "wait for that job to succeed.",
         )
     fingerprint = get_fingerprint(session, chosen)
     if fingerprint.camera_id != camera.id:
@@ -104,4 +105,5 @@ def fingerprint_of(
             f"Fingerprint {fingerprint.id} belongs to camera {fingerprint.camera_id}, not to "
             f"“{camera.label}”. Correct one of the two ids.",
         )
+    refuse_withdrawn(fingerprint)
     return fingerprint

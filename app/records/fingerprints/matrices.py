@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
-from sqlalchemy import insert, select
+from sqlalchemy import delete, insert, select, text
 from sqlalchemy.orm import Session
 
 from app.platform.problems import Problem
@@ -54,12 +54,25 @@ def load(session: Session, fingerprint: FingerprintRow) -> np.ndarray:
     return values.reshape(fingerprint.height, fingerprint.width)
 
 
+def erase(session: Session, fingerprint: FingerprintRow) -> None:
+    if session.get_bind().dialect.name == "sqlite":
+        session.execute(text("PRAGMA secure_delete = ON"))  # Or backups would copy the freed pages.
+    session.execute(delete(FingerprintChunkRow).filter_by(fingerprint_id=fingerprint.id))
+    fingerprint.probe = b""
+
+
 def check(session: Session, fingerprint: FingerprintRow) -> None:
     for _ in _checked_chunks(session, fingerprint):
         pass
 
 
 def _checked_chunks(session: Session, fingerprint: FingerprintRow) -> Iterator[bytes]:
+    if fingerprint.erased_at:
+        raise Problem(
+            "fingerprint_erased",
+            f"Fingerprint {fingerprint.id} was erased on {fingerprint.erased_at:%Y-%m-%d}. Its "
+            "hash and the results that rest on it remain.",
+        )
     digest, position = hashlib.sha256(), 0
     remaining = fingerprint.height * fingerprint.width * _STORED.itemsize
     chunks = select(FingerprintChunkRow.data).filter_by(fingerprint_id=fingerprint.id)

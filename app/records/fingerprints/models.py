@@ -8,7 +8,7 @@ from app.records.jobs.models import JobRow
 
 
 class FingerprintRow(Base):
-    """Never changed once stored. Its references are in the result of the job that made it."""
+    """It can be withdrawn or erased, but not changed. Its job's result lists its references."""
 
     __tablename__ = "fingerprints"
     __table_args__ = (Index(None, "camera_id", "id"),)
@@ -26,6 +26,9 @@ class FingerprintRow(Base):
     quality: Mapped[Json]
     # A small digest of the matrix, as .npy, for finding a sensor that is already enrolled.
     probe: Mapped[bytes] = mapped_column(deferred=True)
+    withdrawn_at: Mapped[datetime | None]
+    withdrawal_reason: Mapped[str | None]
+    erased_at: Mapped[datetime | None]
 
     job: Mapped[JobRow] = relationship()
 

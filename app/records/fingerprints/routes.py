@@ -26,7 +26,7 @@ def get_fingerprint(fingerprint_id: str, runtime: RuntimeDep, _: Viewer) -> Fing
 @router.get(
     "/fingerprints/{fingerprint_id}/export",
     response_class=StreamingResponse,
-    responses=binary("application/octet-stream", "The matrix.") | problems(404, 507),
+    responses=binary("application/octet-stream", "The matrix.") | problems(404, 410, 507),
 )
 def export_fingerprint(
     fingerprint_id: str, runtime: RuntimeDep, caller: Examiner, format: ExportFormat = "npy"

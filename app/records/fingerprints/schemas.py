@@ -3,7 +3,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.platform.fields import Output
+from app.platform.fields import Input, Output, Reason
 from app.prnu.results import Caution, FingerprintQuality
 
 ExportFormat = Literal["npy", "mat"]
@@ -29,8 +29,15 @@ class FingerprintSummary(Output):
     sha256: str = Field(description="Of the matrix as little-endian float16, row by row.")
     engine_version: str
     quality: FingerprintQuality
+    withdrawn_at: datetime | None = Field(default=None, description="If set, no job may use it.")
+    withdrawal_reason: str | None = None
+    erased_at: datetime | None = Field(default=None, description="If set, its matrix is gone.")
 
 
 class Fingerprint(FingerprintSummary):
     images: list[ReferenceImage]
     warnings: list[Caution]
+
+
+class Grounds(Input):
+    reason: Reason = Field(examples=["Enrolled from another camera's folder."])

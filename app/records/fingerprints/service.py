@@ -31,6 +31,15 @@ def describe(fingerprint: FingerprintRow) -> Fingerprint:
     return Fingerprint(**dict(summary), images=made["images"], warnings=made["warnings"])
 
 
+def refuse_withdrawn(fingerprint: FingerprintRow | FingerprintSummary) -> None:
+    if fingerprint.withdrawn_at:
+        raise Problem(
+            "fingerprint_withdrawn",
+            f"Fingerprint {fingerprint.id} was withdrawn on {fingerprint.withdrawn_at:%Y-%m-%d} "
+            f"(“{fingerprint.withdrawal_reason}”). Use another, or enrol the camera again.",
+        )
+
+
 def refuse_reference(
     fingerprint: Fingerprint, filename: str, sha256: str, pixel_sha256: str | None = None
 ) -> None:

@@ -9,8 +9,10 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field, GetJsonSchemaHandler, TypeAdapter
 from sqlalchemy.orm import Session
 
+from app.platform.callers import Actor
 from app.platform.fields import Output
 from app.platform.problems import Problem
+from app.prnu.results import Caution
 from app.records.jobs.models import JobRow
 
 Outcome = Output | Problem
@@ -22,7 +24,8 @@ class JobKind:
 
     ``has_exhibit`` says that the job's first file is a photo in question. ``on_part_finished`` is
     for a kind that fans out: given the job and a part that ended, it returns the job's outcome
-    once there is one.
+    once there is one. ``on_no_result`` runs when a job fails or is cancelled. ``notices`` returns
+    what a reader of a job's result must know that the sealed result does not say.
     """
 
     name: str
@@ -32,6 +35,8 @@ class JobKind:
     takes_images: bool = True
     has_exhibit: bool = False
     on_part_finished: Callable[[Session, JobRow, JobRow], Outcome | None] | None = None
+    on_no_result: Callable[[Session, Actor, JobRow], None] | None = None
+    notices: Callable[[Session, JobRow], list[Caution]] | None = None
 
 
 _REGISTERED: dict[str, JobKind] = {}

@@ -9,10 +9,9 @@ from app.platform.callers import Actor
 from app.platform.database import clock
 from app.platform.live import LiveFeed
 from app.platform.problems import Problem
-from app.platform.rows import Json
 from app.platform.settings import Settings
 from app.records.audit import service as audit
-from app.records.jobs import events
+from app.records.jobs import events, seals
 from app.records.jobs.kinds import Outcome, kind_of
 from app.records.jobs.models import JobRow
 
@@ -72,20 +71,12 @@ def finish(session: Session, actor: Actor, job: JobRow, outcome: Outcome | None)
         job.status, job.error = "failed", {"code": outcome.code, "detail": outcome.detail}
     else:
         job.status, job.result = "succeeded", outcome.model_dump(mode="json")
-    audit.record(
-        session, actor, f"{job.kind}.{job.status}", job.id, case_ref=job.case_ref, **seal(job)
-    )
+    action = f"{job.kind}.{job.status}"
+    audit.record(session, actor, action, job.id, case_ref=job.case_ref, **seals.of_end(job))
+    if job.result is None and (tidy_up := kind_of(job).on_no_result):
+        tidy_up(session, actor, job)
     if job.parent_id:
         _report_to_parent(session, actor, job)
-
-
-def seal(job: JobRow) -> Json:
-    """Return what the audit log holds of a job's end, so that a later edit of it would show."""
-    if job.result is None:
-        return dict(job.error or {})
-    shown = ("verdict", "camera_id", "fingerprint_id")
-    summary = {name: job.result[name] for name in shown if name in job.result}
-    return {**summary, "result_sha256": audit.json_sha256(job.result)}
 
 
 def _report_to_parent(session: Session, actor: Actor, part: JobRow) -> None:

@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from sqlalchemy import JSON, BigInteger, ForeignKey, Index, UniqueConstraint, text
+from sqlalchemy import JSON, BigInteger, ForeignKey, Index, UniqueConstraint, false, text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.platform.rows import Base, Json
@@ -25,6 +25,8 @@ class JobFileRow(Base):
     height: Mapped[int | None]
     bit_depth: Mapped[int | None]
     frames: Mapped[int | None]
+    # It was over the size limit, so it was hashed as it arrived and never stored.
+    discarded: Mapped[bool] = mapped_column(default=False, server_default=false())
     purged_at: Mapped[datetime | None]
 
     def copy(self) -> "JobFileRow":
@@ -81,6 +83,11 @@ class JobRow(Base):
     @property
     def finished(self) -> bool:
         return self.status not in UNFINISHED
+
+    @property
+    def root_id(self) -> str:
+        """The job that was submitted: this one, or the one that it is part of."""
+        return self.parent_id or self.id
 
     def attach(self, files: list[JobFileRow]) -> None:
         for position, file in enumerate(files):

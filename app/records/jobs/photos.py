@@ -4,8 +4,10 @@ import threading
 from pathlib import Path
 
 from app.imaging import ImageError, thumbnail
+from app.platform.callers import Actor
 from app.platform.problems import Problem
 from app.platform.runtime import Runtime
+from app.records.audit import service as audit
 from app.records.jobs.kinds import kind_of
 from app.records.jobs.models import JobFileRow, JobRow
 from app.records.jobs.service import get_job
@@ -26,11 +28,20 @@ def stored_photo(runtime: Runtime, job_id: str) -> tuple[JobRow, JobFileRow, Pat
     return job, file, runtime.files.verified(file.sha256, file.filename)
 
 
-def photo_thumbnail(runtime: Runtime, job_id: str, longest_side: int) -> bytes:
-    """Return a JPEG in the stored orientation. None is cached, so a purge leaves no copy."""
-    _, file, path = stored_photo(runtime, job_id)
+def view_photo(
+    runtime: Runtime, actor: Actor, job_id: str, longest_side: int, report_id: str | None = None
+) -> bytes:
+    """Return a JPEG in the stored orientation, once the look is logged.
+
+    None is cached, so a purge leaves no copy.
+    """
+    job, file, path = stored_photo(runtime, job_id)
     try:
         with _decoders:
-            return thumbnail(path, runtime.image_limits, longest_side)
+            picture = thumbnail(path, runtime.image_limits, longest_side)
     except ImageError as error:
         raise Problem.with_file(file.filename, error.code, error.detail) from error
+    details = {"sha256": file.sha256, "size": longest_side, "report_id": report_id}
+    with runtime.database.write() as session:
+        audit.record(session, actor, "photo.viewed", job.id, case_ref=job.case_ref, **details)
+    return picture

@@ -26,7 +26,7 @@ def list_jobs(wanted: Annotated[JobFilter, Query()], runtime: RuntimeDep, _: Vie
 def get_job(job_id: str, runtime: RuntimeDep, _: Viewer) -> Response:
     """Read a job: its progress while it runs, then its result or its error."""
     with runtime.database.read() as session:
-        job = service.describe(service.get_job(session, job_id), runtime.live)
+        job = service.describe(session, service.get_job(session, job_id), runtime.live)
     # Clients poll this, and FastAPI would take another trip to a thread to check the model again.
     return Response(job.model_dump_json(), media_type="application/json")
 
@@ -35,7 +35,7 @@ def get_job(job_id: str, runtime: RuntimeDep, _: Viewer) -> Response:
 def cancel_job(job_id: str, runtime: RuntimeDep, caller: Examiner) -> Job:
     """Cancel a queued or running job. From this answer on, it can get no result."""
     with runtime.database.write() as session:
-        return service.describe(service.cancel_job(session, runtime.live, caller, job_id))
+        return service.describe(session, service.cancel_job(session, runtime.live, caller, job_id))
 
 
 @router.get(
@@ -87,11 +87,14 @@ def stream_job_events(
 def get_job_thumbnail(
     job_id: str,
     runtime: RuntimeDep,
-    _: Viewer,
+    caller: Viewer,
     size: Annotated[int, Query(ge=32, le=2048, description="The longest side in pixels.")] = 1024,
 ) -> Response:
-    """Preview the photo in question as a JPEG, the way up that its pixels are stored."""
-    return Response(photos.photo_thumbnail(runtime, job_id, size), media_type="image/jpeg")
+    """Preview the photo in question as a JPEG, the way up that its pixels are stored.
+
+    The audit log records each look.
+    """
+    return Response(photos.view_photo(runtime, caller, job_id, size), media_type="image/jpeg")
 
 
 @router.get(

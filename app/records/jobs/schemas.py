@@ -4,6 +4,7 @@ from typing import Literal
 from pydantic import Field
 
 from app.platform.fields import CaseRef, Name, Output, Paging
+from app.prnu.results import Caution
 from app.records.jobs.kinds import AnyResult, KindName
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
@@ -54,6 +55,11 @@ class Job(Output):
     progress: Progress
     stage_seconds: dict[str, float] | None = Field(description="Where the worker's time went.")
     result: AnyResult | None
+    notices: list[Caution] = Field(
+        default=[],
+        description="Warnings that the sealed result lacks, such as that its fingerprint has since "
+        "been withdrawn. Show them with the result's own.",
+    )
     error: JobError | None
 
 

@@ -1,5 +1,7 @@
 """Reading and cancelling jobs."""
 
+from functools import partial
+
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -8,6 +10,7 @@ from app.platform.fields import Page, newest_first
 from app.platform.live import LiveFeed
 from app.platform.problems import Problem
 from app.platform.rows import find
+from app.prnu.results import Caution
 from app.records.jobs import events, lifecycle
 from app.records.jobs.kinds import kind_of
 from app.records.jobs.models import UNFINISHED, JobRow
@@ -20,13 +23,18 @@ def get_job(session: Session, job_id: str) -> JobRow:
     raise Problem("job_not_found", f"No job has the id {job_id[:60]!r}.")
 
 
-def describe(job: JobRow, live: LiveFeed | None = None) -> Job:
+def describe(session: Session, job: JobRow, live: LiveFeed | None = None) -> Job:
     """Return the job as clients see it. ``live`` has fresher progress than the row."""
-    fields = {name: getattr(job, name) for name in Job.model_fields}
+    fields = {name: getattr(job, name) for name in Job.model_fields if name != "notices"}
     fresher = live.progress(job.id, job.attempts) if live and job.worker_id else None
     fields["progress"] = fresher or job.progress or {"stage": job.status}
     fields["result"] = job.result and kind_of(job).result.model_validate(job.result)
-    return Job.model_validate(fields)
+    return Job.model_validate(fields | {"notices": notices(session, job)})
+
+
+def notices(session: Session, job: JobRow) -> list[Caution]:
+    look = kind_of(job).notices
+    return look(session, job) if look and job.result else []
 
 
 def list_jobs(session: Session, wanted: JobFilter) -> Page[Job]:
@@ -37,7 +45,7 @@ def list_jobs(session: Session, wanted: JobFilter) -> Page[Job]:
             # Only the narrowest filter gets its index. Left to choose, SQLite may take the widest.
             column = getattr(JobRow, name)
             query, indexed = query.where((column + "" if indexed else column) == value), True
-    return newest_first(session, query, JobRow.id, wanted, describe)
+    return newest_first(session, query, JobRow.id, wanted, partial(describe, session))
 
 
 def cancel_job(session: Session, live: LiveFeed | None, actor: Actor, job_id: str) -> JobRow:

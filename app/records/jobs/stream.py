@@ -39,11 +39,11 @@ def _read(runtime: Runtime, job_id: str, after: int) -> list[Json]:
         with runtime.database.read() as session:
             job = get_job(session, job_id)
             found = events.read(session, runtime.live, job, after)
+            if job.finished:
+                data = describe(session, job).model_dump(mode="json")
+                found.append({"id": events.FINISHED_ID, "event": "finished", "data": data})
     except UNAVAILABLE:
         return []  # The stream waits for the database to come back.
-    if job.finished:
-        data = describe(job).model_dump(mode="json")
-        found.append({"id": events.FINISHED_ID, "event": "finished", "data": data})
     return found
 
 

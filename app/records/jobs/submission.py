@@ -10,15 +10,16 @@ from sqlalchemy.orm import Session
 
 from app.imaging import ImageError, inspect_image
 from app.platform.callers import Caller
-from app.platform.database import keep_alive
+from app.platform.database import clock, keep_alive
 from app.platform.fields import Input
 from app.platform.logs import current_request_id
 from app.platform.problems import Problem
-from app.platform.rows import Json, new_id, utc_now
+from app.platform.rows import Json, new_id
 from app.platform.runtime import Runtime
 from app.platform.settings import Settings
-from app.platform.storage.uploads import Upload, too_many_references
+from app.platform.storage.uploads import Upload, file_too_large, too_many_references
 from app.records.audit import service as audit
+from app.records.jobs import seals
 from app.records.jobs.kinds import JobKind
 from app.records.jobs.models import JobFileRow, JobRow
 from app.records.jobs.schemas import Job
@@ -75,7 +76,7 @@ def submit(runtime: Runtime, sent: Submission[Form], plan: Callable[[Session], P
                 raise refusal
             require_room(session, runtime.settings)
             job = _store(session, runtime, sent, planned, files)
-        answer = describe(job)
+        answer = describe(session, job)
     if earlier is None:
         runtime.doorbell.ring()
         log.info("job accepted", extra={"job_id": job.id, "kind": job.kind})
@@ -118,14 +119,16 @@ def _inspect(runtime: Runtime, sent: Submission[Form]) -> tuple[list[JobFileRow]
     for upload in sent.uploads:
         header = {}
         try:
-            if sent.kind.takes_images:
+            if upload.path is None:
+                faults.append(file_too_large(upload.filename, runtime.settings))
+            elif sent.kind.takes_images:
                 header = asdict(inspect_image(upload.path, runtime.image_limits))
             elif not upload.size_bytes:
                 raise ImageError("empty_file", "The file is empty. Check that it was copied whole.")
         except ImageError as error:
             faults.append(Problem.with_file(upload.filename, error.code, error.detail))
         known = {name: getattr(upload, name) for name in ("filename", "sha256", "size_bytes")}
-        files.append(JobFileRow(**known, **header))
+        files.append(JobFileRow(**known, **header, discarded=upload.path is None))
     if len(faults) < len(files):
         return files, None
     if len(faults) == 1:
@@ -147,8 +150,9 @@ def _store(
         raise too_many_references(runtime.settings.max_references)
     # Under the write lock, so that a purge cannot erase a file between its arrival and its row.
     for upload in sent.uploads:
-        runtime.files.keep(upload.path, upload.sha256)
-        keep_alive(session)
+        if upload.path:
+            runtime.files.keep(upload.path, upload.sha256)
+            keep_alive(session)
     job = JobRow(
         id=new_id("job"),
         kind=sent.kind.name,
@@ -161,19 +165,11 @@ def _store(
         request_id=current_request_id(),
         idempotency_key=sent.idempotency_key,
         request_sha256=sent.sha256,
-        created_at=utc_now(),
+        created_at=clock(session),
         request=plan.request,
     )
     job.attach(files)
     session.add(job)
-    audit.record(
-        session,
-        sent.caller,
-        f"{job.kind}.submitted",
-        job.id,
-        case_ref=job.case_ref,
-        camera_id=job.camera_id,
-        camera_label=job.camera_label,
-        files=[{"filename": file.filename, "sha256": file.sha256} for file in files],
-    )
+    action, sealed = f"{job.kind}.submitted", seals.of_submission(job)
+    audit.record(session, sent.caller, action, job.id, case_ref=job.case_ref, **sealed)
     return job

@@ -56,3 +56,38 @@ def test_an_unknown_or_busy_case_is_not_purged(embedded):
         accepted = embedded.submit(camera, pictures.query(1), case_ref=case)
         assert problem(purge(embedded, case)) == (409, "case_in_use")
     embedded.result(accepted)
+
+
+def test_the_log_and_the_report_say_what_was_erased_and_what_was_kept(embedded):
+    case, camera = uuid.uuid4().hex, embedded.new_camera()
+    references = [(name, pictures.unique(data)) for name, data in pictures.references(16)]
+    made = embedded.result(embedded.enrol(camera, references, case_ref=case))
+    shared = pictures.unique(pictures.query(16))
+    job, _ = (embedded.wait(embedded.submit(camera, shared, case_ref=c)) for c in (case, "other"))
+
+    assert purge(embedded, case).json()["fingerprints_kept"] == [made["fingerprint_id"]]
+    entry = embedded.audit(case_ref=case)[-1]
+    assert entry["details"]["sha256"] == sorted(sha256(data) for _, data in references)
+    assert entry["details"]["kept_for_other_jobs"] == [sha256(shared)]
+    report = embedded.http.get(f"/v1/jobs/{job['id']}/report.json").json()
+    assert report["custody"][-1]["hash"] == entry["hash"]
+    of_references, of_exhibit = (change["statement"] for change in report["changes"])
+    assert "were purged" in of_references and "The file itself was kept" in of_exhibit
+
+    later = embedded.wait(embedded.submit(camera, shared, case_ref=case))
+    changes = embedded.http.get(f"/v1/jobs/{later['id']}/report.json").json()["changes"]
+    assert [change["statement"] for change in changes] == [of_references]
+
+
+def test_a_job_with_no_case_is_purged_with_its_parts(service):
+    image = pictures.unique(pictures.query(1))
+    search = service.wait(service.identify(image, camera_ids=[service.camera(1)]))
+    part = search["result"]["candidates"][0]["job_id"]
+
+    assert service.http.post(f"/v1/jobs/{part}/purge", json={}).json()["erased"] == [sha256(image)]
+    assert not service.stored_file(sha256(image)).exists()
+    for each in (search["id"], part):
+        assert problem(service.http.get(f"/v1/jobs/{each}/photo")) == (410, "images_purged")
+        report = service.http.get(f"/v1/jobs/{each}/report.json").json()
+        assert [change["action"] for change in report["changes"]] == ["job.purged"]
+    assert service.verify().faults == []

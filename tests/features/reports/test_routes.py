@@ -103,3 +103,30 @@ def test_jobs_with_no_verdict_say_why_they_have_no_report(embedded, job):
             assert (problem["status"], problem["code"]) == (409, "no_report")
             assert cause in problem["detail"]
     assert report(embedded, {"id": "nothing"}, "pdf").status_code == 404
+
+
+def test_a_report_prints_the_camera_as_it_was_and_says_what_has_changed(embedded):
+    camera = embedded.new_camera("Before")
+    embedded.result(embedded.enrol(camera, pictures.references(38)))
+    embedded.http.patch(f"/v1/cameras/{camera}", json={"serial": "FIRST-1"})
+    job = embedded.wait(embedded.submit(camera, pictures.query(38)))
+    embedded.http.patch(f"/v1/cameras/{camera}", json={"serial": "SECOND-2", "label": "After"})
+
+    content = report(embedded, job, "json").json()
+    then, now = (content["comparisons"][0][name] for name in ("camera", "camera_now"))
+    assert (then["label"], then["serial"], now["serial"]) == ("Before", "FIRST-1", "SECOND-2")
+    text = reading.text(report(embedded, job, "pdf").content)
+    assert "Serial number FIRST-1" in text and "from “FIRST-1” to “SECOND-2”" in text
+    assert '"uco-observable:serialNumber": "FIRST-1"' in report(embedded, job, "jsonld").text
+
+
+def test_each_look_at_the_photo_is_logged_and_nothing_else_is(embedded):
+    job = matched(embedded, "reports/looks")
+    with embedded.client(embedded.new_key("viewer", "Onlooker")["key"]) as viewer:
+        for route in ("report.json", "report.pdf?include_photo=false", "thumbnail?size=64"):
+            viewer.get(f"/v1/jobs/{job['id']}/{route}").raise_for_status()
+        document = viewer.get(f"/v1/jobs/{job['id']}/report.pdf")
+    preview, printed = embedded.audit(subject=job["id"], action="photo.viewed")
+    assert (preview["actor"], preview["case_ref"]) == ("Onlooker", "reports/looks")
+    assert (preview["details"]["size"], preview["details"]["report_id"]) == (64, None)
+    assert printed["details"]["report_id"] in document.headers["Content-Disposition"]

@@ -7,6 +7,7 @@ import numpy as np
 import psutil
 import pytest
 
+from app.platform.storage.part_names import part_names
 from tests.support import pictures
 from tests.support.processes import wait_until
 from tests.support.raw_http import END, MULTIPART, begun, part_header, refusal, send_chunk
@@ -64,6 +65,48 @@ def test_any_file_name_is_kept_as_text(service, sent, kept):
     assert service.result(accepted)["query"]["filename"] == kept
 
 
+@pytest.mark.parametrize(
+    ("parameters", "kept"),
+    [
+        (b"filename=\"=?utf-8?B?w7xiZXIuanBn?=\"; filename*=utf-8''%C3%BCber.jpg", "über.jpg"),
+        (b'filename="=?utf-8?B?w7xiZXIuanBn?="', "über.jpg"),
+        (b'filename="=?UTF-8?q?=C3=BC?= =?UTF-8?q?ber_1.jpg?="', "über 1.jpg"),
+        (b"filename*=UTF-8'de'%C3%BCber%2522.jpg", "über%22.jpg"),
+        (b"filename*=iso-8859-1''%FCber.jpg; filename=uber.jpg", "über.jpg"),
+        (b"filename*=utf-8''a%00b", "a\\x00b"),
+        (b"filename=plain.jpg; filename*=nothing''%FC", "plain.jpg"),
+        (b"filename*=utf-8''%FC", "utf-8''%FC"),
+        (b'filename="=?utf-8?B?/w==?="', "=?utf-8?B?/w==?="),
+        (b'filename="=?utf-7?Q?+2AA-?="', "=?utf-7?Q?+2AA-?="),
+        (b'filename="a =?utf-8?B?w7w=?=.jpg"', "a =?utf-8?B?w7w=?=.jpg"),
+        (b"filename=\"a; filename*=utf-8''b.jpg\"", "a; filename*=utf-8''b.jpg"),
+    ],
+)
+def test_encoded_names_are_decoded_and_others_left_alone(parameters, kept):
+    assert part_names(b"form-data; name=image; " + parameters) == ("image", kept)
+
+
+def test_a_name_from_dotnet_is_sealed_as_its_owner_wrote_it(limited, path):
+    named = b"; filename=\"=?utf-8?B?w7xiZXIuanBn?=\"; filename*=utf-8''%C3%BCber.jpg\r\n\r\n"
+    body = part_header("images").rstrip().replace(b'"', b"") + named + photo()[1] + END
+    (entry,) = limited.audit(
+        subject=job_id(limited.http.post(path, content=body, headers=MULTIPART))
+    )
+    assert entry["details"]["files"][0]["filename"] == "über.jpg"
+
+
+def test_a_file_over_the_limit_is_hashed_and_not_stored_among_others(limited, path):
+    video = bytes(3 * MEGABYTE)
+    files = [("images", ("clip.mp4", video)), ("images", photo())]
+    listed, _ = limited.http.post(path, files=files).json()["files"]
+    assert (listed["sha256"], listed["size_bytes"]) == (
+        hashlib.sha256(video).hexdigest(),
+        len(video),
+    )
+    assert not limited.stored_file(listed["sha256"]).exists()
+    assert problem(limited.http.post(path, files=files[:1])) == (413, "file_too_large")
+
+
 def test_a_body_may_arrive_a_few_bytes_at_a_time(limited, path):
     name, data = photo()
     body = part_header("images", name.encode()) + data + END
@@ -80,12 +123,12 @@ def test_a_declared_size_over_the_limit_is_refused_before_the_body(limited):
 @pytest.mark.parametrize(
     ("opening", "code"),
     [
-        (part_header("images", b"big.jpg"), "file_too_large"),
+        (part_header("file", b"big.npy"), "file_too_large"),
         (part_header("case_ref"), "body_too_large"),
     ],
 )
 def test_a_chunked_body_is_refused_as_it_passes_the_limit(limited, path, opening, code):
-    with begun(limited, path, limited.key) as connection:
+    with begun(limited, f"{path}/import", limited.key) as connection:
         send_chunk(connection, opening + bytes(4 * MEGABYTE))
         assert refusal(connection) == (413, code)
 

@@ -8,15 +8,18 @@ from app.records.access.models import KeyRow
 from tests.support.raw_http import MULTIPART, begun, refusal
 from tests.support.service import problem
 
-ROLES = ["viewer", "examiner", "admin"]
+ROLES = ["monitor", "viewer", "examiner", "admin"]
 # Written out here, not read from the code, so that a route that slips a level fails the test.
 ADMIN_ONLY = {
     "create_key", "list_keys", "revoke_key", "purge_case", "remove_camera", "reinstate_camera",
+    "purge_job", "erase_fingerprint",
 }  # fmt: skip
 NOT_FOR_VIEWERS = {"download_job_photo", "export_fingerprint", "list_audit_entries"}
 
 
 def least_role(method, operation):
+    if operation["operationId"] == "get_metrics":
+        return "monitor"
     if operation["operationId"] in ADMIN_ONLY:
         return "admin"
     return (
@@ -48,7 +51,8 @@ def test_every_route_with_no_key_and_with_each_role(embedded):
                     else:
                         assert answer.status_code in (200, 404, 415, 422), (url, role)
                 walked[needed] += 1
-    assert min(walked[role] for role in ROLES) >= len(ADMIN_ONLY)
+    assert walked["monitor"] == 1
+    assert min(walked[role] for role in ROLES[1:]) >= len(ADMIN_ONLY)
 
 
 @pytest.mark.parametrize(

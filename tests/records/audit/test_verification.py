@@ -2,50 +2,20 @@
 
 import hashlib
 import json
-from contextlib import contextmanager
 
 import pytest
-from sqlalchemy import delete, exc, insert, select, text, update
+from sqlalchemy import delete, exc, select, text, update
 
+from app.platform.callers import Actor
 from app.platform.rows import utc_now
 from app.records.audit.models import AuditRow
-from app.records.audit.service import entry_hash
+from app.records.audit.service import entry_hash, record
 from app.records.fingerprints.models import FingerprintChunkRow, FingerprintRow
 from app.records.jobs.models import JobFileRow, JobRow
+from tests.records.audit.editing import edited
 from tests.support import pictures
 from tests.support.faults import workers_frozen
 from tests.support.service import problem
-
-_GUARDS = "SELECT name, sql FROM sqlite_master WHERE type = 'trigger'"
-
-
-def force(service, *statements):
-    """Run statements with the audit log's triggers out of the way."""
-    with service.database.write() as session:
-        guards = [] if service.deployed else session.execute(text(_GUARDS)).all()
-        for name, _ in guards:
-            session.execute(text(f"DROP TRIGGER {name}"))
-        if service.deployed:
-            session.execute(text("SET LOCAL session_replication_role = replica"))
-        for statement in statements:
-            session.execute(statement)
-        for _, sql in guards:
-            session.execute(text(sql))
-
-
-@contextmanager
-def edited(service, model, where, changes=None):
-    """Change a row for the length of the block, or with no ``changes``, remove it."""
-    table = model.__table__
-    with service.database.read() as session:
-        row = session.execute(select(table).filter_by(**where)).mappings().one()
-    edit = update(table).values(changes) if changes else delete(table)
-    force(service, edit.filter_by(**where))
-    try:
-        yield
-    finally:
-        undo = update(table).filter_by(**where) if changes else insert(table)
-        force(service, undo.values(dict(row)))
 
 
 @pytest.fixture
@@ -65,7 +35,7 @@ def test_the_log_says_who_did_what_and_anyone_can_check_its_hashes(service, job)
     assert (ended["action"], ended["details"]["verdict"]) == ("match.succeeded", "no_match")
     assert ended["request_id"] == submitted["request_id"]
 
-    # As docs/operations.md describes it.
+    # As docs/custody.md describes it.
     claimed = submitted.pop("hash")
     written = json.dumps(submitted, sort_keys=True, separators=(",", ":"))
     assert hashlib.sha256(written.encode()).hexdigest() == claimed
@@ -75,6 +45,30 @@ def test_the_log_says_who_did_what_and_anyone_can_check_its_hashes(service, job)
 def test_the_database_refuses_to_change_the_log(service, change):
     with pytest.raises(exc.DBAPIError, match="append-only"), service.database.write() as session:
         session.execute(change)
+
+
+@pytest.mark.parametrize(("column", "number"), [("", "number"), ("rowid, ", "rowid, -number")])
+def test_sqlite_refuses_to_replace_an_entry(embedded, column, number):
+    rest = "at, actor, action, details, previous_hash, hash"
+    forgery = f"INSERT OR REPLACE INTO audit_log ({column}number, {rest}) "
+    forgery += f"SELECT {number}, {rest} FROM audit_log WHERE number = 1"
+    with pytest.raises(exc.DBAPIError, match="append-only"), embedded.database.write() as session:
+        session.execute(text(forgery))
+
+
+def test_an_entry_bears_the_databases_time_and_not_the_writers(deployed):
+    """The database's clock is set apart from this machine's, within one transaction."""
+    with deployed.database.read() as session:
+        session.execute(text("CREATE SCHEMA skewed"))
+        session.execute(
+            text(
+                "CREATE FUNCTION skewed.clock_timestamp() RETURNS timestamptz "
+                "LANGUAGE sql AS $$ SELECT timestamptz '2001-02-03Z' $$"
+            )
+        )
+        session.execute(text("SET LOCAL search_path = skewed, pg_catalog, public"))
+        with session.no_autoflush:
+            assert record(session, Actor("a worker"), "match.succeeded", None).at.year == 2001
 
 
 def test_an_edit_of_the_log_is_caught(service, job):
@@ -150,7 +144,7 @@ def test_a_fingerprint_that_no_longer_fits_its_hash_is_never_used(fragile):
         data = session.scalar(select(FingerprintChunkRow.data).filter_by(**chunk))
 
     with edited(fragile, FingerprintChunkRow, chunk, {"data": data[::-1]}):
-        assert f"{fingerprint} no longer fits" in faults(fragile)
+        assert f"{fingerprint}: it no longer fits" in faults(fragile)
         export = fragile.http.get(f"/v1/fingerprints/{fingerprint}/export")
         assert problem(export) == (500, "fingerprint_corrupt")
         search = fragile.result(fragile.identify(pictures.query(1), camera_ids=[camera, sound]))

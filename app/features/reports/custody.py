@@ -1,0 +1,141 @@
+"""What a report takes from the audit log, and its refusal to print what the log contradicts."""
+
+from collections.abc import Iterator, Sequence
+from typing import TypeVar
+
+from app.features.reports.schemas import Change, CustodyEntry, ReportedCamera, ReportedJob
+from app.features.verification.service import Record, record_faults
+from app.platform.callers import Actor
+from app.platform.problems import Problem
+from app.platform.rows import Json
+from app.records.access.models import KeyRow
+from app.records.audit.models import AuditRow
+from app.records.audit.trail import Trail
+from app.records.cameras.history import details_at
+from app.records.cameras.models import CameraRow
+from app.records.fingerprints.models import FingerprintRow
+from app.records.fingerprints.standing import extended_by
+from app.records.jobs import seals
+from app.records.jobs.models import JobRow
+
+Row = TypeVar("Row", bound=Record)
+_PRINTED = {"label": "label", "make": "make", "model": "model", "serial": "serial number"}
+
+
+def require_intact(trail: Trail, actor: Actor, job: JobRow) -> None:
+    if fault := next(record_faults(trail, _sources(trail, actor, job)), None):
+        raise _unsignable(fault)
+
+
+def _sources(trail: Trail, actor: Actor, job: JobRow) -> Iterator[Record]:
+    """Yield each row that the report rests on. A row is checked before its links are followed."""
+
+    def stored(table: type[Row], record_id: str) -> Row:
+        if row := trail.session.get(table, record_id):
+            return row
+        raise _unsignable(f"{record_id} is gone.")
+
+    yield job
+    yield stored(JobRow, job.root_id)
+    yield from (stored(KeyRow, key_id) for key_id in (job.key_id, actor.key_id) if key_id)
+    assert job.result
+    for compared in job.result.get("candidates", [job.result]):
+        match = stored(JobRow, compared.get("job_id", job.id))
+        yield match
+        yield stored(CameraRow, compared["camera_id"])
+        fingerprint = stored(FingerprintRow, compared["fingerprint_id"])
+        for each in (fingerprint, *extended_by(trail.session, fingerprint)):
+            yield each
+            yield each.job
+
+
+def _unsignable(fault: str) -> Problem:
+    return Problem(
+        "no_report",
+        f"The stored record is not what the audit log says, so no report can be signed. {fault} "
+        "Ask an administrator to run `annulus verify`.",
+    )
+
+
+def reported_job(trail: Trail, job: JobRow) -> ReportedJob:
+    """A job whose own times were never sealed is given those of its entries."""
+    described, (ended,) = ReportedJob.model_validate(job), seals.end_entries(trail, job)
+    if seals.RECORD in ended.details and seals.RECORD in _submission(trail, job).details:
+        return described
+    logged = {"created_at": _submission(trail, job).at, "started_at": None, "finished_at": ended.at}
+    return described.model_copy(update=logged)
+
+
+def camera_then_and_now(trail: Trail, match: JobRow) -> tuple[ReportedCamera, ReportedCamera]:
+    assert match.camera_id
+    then = details_at(trail, match.camera_id, _submission(trail, match).number)
+    now = details_at(trail, match.camera_id)
+    return ReportedCamera(id=match.camera_id, **then), ReportedCamera(id=match.camera_id, **now)
+
+
+def entries(trail: Trail, job: JobRow, matches: Sequence[JobRow]) -> list[CustodyEntry]:
+    jobs, subjects = [job, *matches], {job.root_id}
+    for match in matches:
+        fingerprint = _fingerprint(trail, match)
+        jobs.append(fingerprint.job)
+        subjects |= {fingerprint.id, fingerprint.camera_id}
+    found = {entry for each in subjects | {j.id for j in jobs} for entry in trail.about(each)}
+    found |= {entry for each in jobs if (entry := seals.purge_entry(trail, each))}
+    return [
+        CustodyEntry(
+            subject=entry.subject or entry.case_ref or "",
+            **{name: getattr(entry, name) for name in ("number", "at", "actor", "action", "hash")},
+        )
+        for entry in sorted(found, key=lambda entry: entry.number)
+    ]
+
+
+def changes(trail: Trail, job: JobRow, matches: Sequence[JobRow]) -> list[Change]:
+    told = [pair for match in matches for pair in _camera_changes(trail, match)]
+    if purge := seals.purge_entry(trail, job):
+        statement = "The exhibit was purged from this job. Its hash and the result remain."
+        if job.files[0].sha256 in purge.details.get("kept_for_other_jobs", []):
+            statement += " The file itself was kept, because another job held it too."
+        told.append((purge, statement))
+    return [
+        Change(entry=entry.number, at=entry.at, action=entry.action, statement=statement)
+        for entry, statement in sorted(told, key=lambda pair: pair[0].number)
+    ]
+
+
+def _camera_changes(trail: Trail, match: JobRow) -> Iterator[tuple[AuditRow, str]]:
+    fingerprint, camera = _fingerprint(trail, match), f"camera “{match.camera_label}”"
+    for entry in trail.about(fingerprint.camera_id):
+        if entry.number < _submission(trail, match).number:
+            continue
+        if entry.action != "camera.changed":
+            yield entry, f"The {camera} was {entry.action.removeprefix('camera.')}."
+        elif edits := _edits(
+            details_at(trail, fingerprint.camera_id, entry.number - 1), entry.details["after"]
+        ):
+            yield entry, f"The record of {camera} was changed: {edits}."
+    if purge := seals.purge_entry(trail, fingerprint.job):
+        yield purge, f"The files that the fingerprint of {camera} was made from were purged."
+    if erasure := trail.first(fingerprint.id, "fingerprint.erased"):
+        yield erasure, f"The fingerprint of {camera} was erased, so this test cannot be repeated."
+
+
+def _edits(before: Json, after: Json) -> str:
+    def quoted(value: str | None) -> str:
+        return f"“{value}”" if value else "nothing"
+
+    return "; ".join(
+        f"{title} from {quoted(before.get(name))} to {quoted(after[name])}"
+        for name, title in _PRINTED.items()
+        if name in after
+    )
+
+
+def _submission(trail: Trail, job: JobRow) -> AuditRow:
+    entry = seals.submission_entry(trail, job)
+    assert entry
+    return entry
+
+
+def _fingerprint(trail: Trail, match: JobRow) -> FingerprintRow:
+    return trail.session.get_one(FingerprintRow, match.request["fingerprint_id"])

@@ -1,0 +1,125 @@
+"""A job's row against the audit log.
+
+Entries hold a hash of the whole row, except those written under schema 0001. The checks of single
+columns cover those too, and the parts of a job, which are first sealed when they end.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from app.features.verification.records import SLACK, same_time
+from app.platform.rows import Json
+from app.records.audit.models import AuditRow
+from app.records.audit.trail import Trail
+from app.records.cameras.history import details_at
+from app.records.jobs import seals
+from app.records.jobs.models import JobRow
+
+_REWRITTEN = "its request, files or times are not those that the audit log sealed"
+
+
+def job_faults(trail: Trail, job: JobRow) -> Iterator[str]:
+    submitted = seals.submission_entry(trail, job)
+    if submitted is None:
+        yield "its submission is not in the audit log"
+        return
+    ends = seals.end_entries(trail, job)
+    yield from _submission_faults(job, submitted)
+    yield from _outcome_faults(job, ends)
+    yield from _time_faults(trail, job, submitted, ends)
+    yield from _camera_faults(trail, job, submitted)
+    if job.parent_id:
+        yield from _part_faults(job, trail.session.get_one(JobRow, job.parent_id))
+    purge = seals.purge_entry(trail, job)
+    exactly = purge is not None and "kept_for_other_jobs" in purge.details
+    if not all(same_time(file.purged_at, purge, exactly=exactly) for file in job.files):
+        yield (
+            "its files are not marked with the purge that is logged"
+            if purge
+            else "its files are marked as purged, but no purge is logged"
+        )
+
+
+def _submission_faults(job: JobRow, entry: AuditRow) -> Iterator[str]:
+    logged, stored = entry.details, seals.of_submission(job)
+    if logged.get("files") != stored["files"] or (
+        seals.RECORD not in logged and any(file.discarded for file in job.files)
+    ):
+        yield "its files are not those that were submitted"
+    if (entry.actor, entry.key_id, entry.case_ref) != (job.submitted_by, job.key_id, job.case_ref):
+        yield "its case or submitter is not the one in the audit log"
+    if job.parent_id:
+        return
+    if entry.action != f"{job.kind}.submitted":
+        yield "its kind is not the one in the audit log"
+    if any(logged.get(name) != stored[name] for name in ("camera_id", "camera_label")):
+        yield "its camera is not the one in the audit log"
+    elif logged.get(seals.RECORD, stored[seals.RECORD]) != stored[seals.RECORD]:
+        yield _REWRITTEN
+
+
+def _outcome_faults(job: JobRow, ends: list[AuditRow]) -> Iterator[str]:
+    stored = seals.of_end(job)
+    record = stored.pop(seals.RECORD)
+    logged = [
+        (end.action, {name: value for name, value in end.details.items() if name != seals.RECORD})
+        for end in ends
+    ]
+    has_ended = job.finished or stored or job.finished_at
+    if logged != ([(f"{job.kind}.{job.status}", stored)] if has_ended else []):
+        yield "its outcome is not the one in the audit log"
+    elif ends and ends[0].details.get(seals.RECORD, record) != record:
+        yield _REWRITTEN
+
+
+def _time_faults(
+    trail: Trail, job: JobRow, submitted: AuditRow, ends: list[AuditRow]
+) -> Iterator[str]:
+    sound = bool(job.parent_id) or same_time(job.created_at, submitted)
+    # Under schema 0001 entries bore each machine's own time, and only SQLite implies one machine.
+    if seals.RECORD in submitted.details or trail.session.get_bind().dialect.name == "sqlite":
+        times = [submitted.at, job.created_at, job.started_at, job.finished_at]
+        sound &= all(a <= b + SLACK for a, b in pairwise(filter(None, times)))
+        sound &= all(same_time(job.finished_at, end) for end in ends)
+    if not sound:
+        yield "its times are not those in the audit log"
+
+
+def _camera_faults(trail: Trail, job: JobRow, submitted: AuditRow) -> Iterator[str]:
+    if job.camera_id is None:
+        return
+    # A part is labelled when it is made, which is some time after the submission.
+    renamings = trail.about(job.camera_id, "camera.changed") if job.parent_id else []
+    moments = [submitted, *(each for each in renamings if each.number > submitted.number)]
+    labels = [details_at(trail, job.camera_id, each.number).get("label") for each in moments]
+    if job.camera_label not in labels:
+        yield "its camera's label is not the one that the camera had"
+    if fingerprint_id := job.request.get("fingerprint_id"):
+        made = trail.first(fingerprint_id, "fingerprint.created")
+        if made is None or made.details.get("camera_id") != job.camera_id:
+            yield "its fingerprint is not one of its camera's"
+        elif job.result and not _agree(job.result, made):
+            yield "its fingerprint is not the one that its result names"
+    elif job.result and "fingerprint_sha256" in job.result:
+        yield "its request names no fingerprint"
+
+
+def _agree(result: Json, made: AuditRow) -> bool:
+    named = result.get("fingerprint_id"), result.get("fingerprint_sha256")
+    return named == (made.subject, made.details.get("sha256"))
+
+
+def _part_faults(part: JobRow, whole: JobRow) -> Iterator[str]:
+    fingerprint_id, file = part.request.get("fingerprint_id"), part.files[0]
+    photo = part.request.get("query", {})
+    if (
+        fingerprint_id not in whole.request.get("fingerprint_ids", [])
+        or part.request.get("options") != whole.request.get("options")
+        or (photo.get("filename"), photo.get("sha256")) != (file.filename, file.sha256)
+    ):
+        yield f"its request is not the one that job {whole.id} made"
+    if whole.result:
+        listed: Json = next((e for e in whole.result["candidates"] if e["job_id"] == part.id), {})
+        named = [listed.get(name) for name in ("camera_id", "camera_label", "fingerprint_id")]
+        if named != [part.camera_id, part.camera_label, fingerprint_id]:
+            yield f"its camera is not the one that job {whole.id} lists"

@@ -1,0 +1,74 @@
+"""What the audit log holds of a job, so that a later edit of its row would show.
+
+Stored seals depend on these lists. A column may join one only if older rows hold null or false
+in it, since those values are left out of the hash.
+"""
+
+from datetime import datetime
+
+from app.platform.rows import Json
+from app.records.audit.models import AuditRow
+from app.records.audit.schemas import TIME_FORMAT
+from app.records.audit.service import json_sha256
+from app.records.audit.trail import Trail
+from app.records.jobs.models import JobRow
+
+RECORD = "record_sha256"
+_AT_SUBMISSION = (
+    "id", "kind", "parent_id", "case_ref", "camera_id", "camera_label", "submitted_by", "key_id",
+    "created_at", "request",
+)  # fmt: skip
+_AT_END = (*_AT_SUBMISSION, "started_at", "finished_at")
+_OF_A_FILE = (
+    "filename", "sha256", "size_bytes", "format", "width", "height", "bit_depth", "frames",
+    "discarded",
+)  # fmt: skip
+
+
+def of_submission(job: JobRow) -> Json:
+    return {
+        "camera_id": job.camera_id,
+        "camera_label": job.camera_label,
+        "files": [{"filename": file.filename, "sha256": file.sha256} for file in job.files],
+        RECORD: _record_sha256(job, _AT_SUBMISSION),
+    }
+
+
+def of_end(job: JobRow) -> Json:
+    outcome = dict(job.error or {})
+    if job.result is not None:
+        shown = ("verdict", "camera_id", "fingerprint_id")
+        outcome |= {name: job.result[name] for name in shown if name in job.result}
+        outcome["result_sha256"] = json_sha256(job.result)
+    return {**outcome, RECORD: _record_sha256(job, _AT_END)}
+
+
+def submission_entry(trail: Trail, job: JobRow) -> AuditRow | None:
+    """A part of a job has no such entry of its own, and shares that of the whole."""
+    entry = trail.first(job.root_id)
+    return entry if entry and entry.action.endswith(".submitted") else None
+
+
+def end_entries(trail: Trail, job: JobRow) -> list[AuditRow]:
+    ends = (".succeeded", ".failed", ".cancelled")
+    return [entry for entry in trail.about(job.id) if entry.action.endswith(ends)]
+
+
+def purge_entry(trail: Trail, job: JobRow) -> AuditRow | None:
+    """Return the entry of the first purge that reached this job's files."""
+    purges = trail.about(job.root_id, "job.purged")
+    if job.case_ref and (submitted := submission_entry(trail, job)):
+        purges += [e for e in trail.case_purges(job.case_ref) if e.number > submitted.number]
+    return min(purges, key=lambda entry: entry.number, default=None)
+
+
+def _record_sha256(job: JobRow, columns: tuple[str, ...]) -> str:
+    return json_sha256([_values(job, columns), *(_values(file, _OF_A_FILE) for file in job.files)])
+
+
+def _values(row: object, columns: tuple[str, ...]) -> Json:
+    return {
+        name: value.strftime(TIME_FORMAT) if isinstance(value, datetime) else value
+        for name in columns
+        if (value := getattr(row, name)) is not None and value is not False
+    }
