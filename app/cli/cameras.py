@@ -1,7 +1,7 @@
 """``annulus enrol``, ``cameras``, ``import`` and ``export``."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -54,18 +54,22 @@ def enrol(
     with connect(url, key) as client:
         named = gather(paths, recursive=recursive)
         files = readable(named)
+        details: dict[str, Any] = {"make": make, "model": model, "serial": serial, "notes": notes}
         target = camera_to_enrol(
             client,
             camera,
             may_supersede=extend or replace,
+            must_exist=extend,
             remedy="Add --extend to add these photos to it, or --replace to start afresh.",
-            **{"make": make, "model": model, "serial": serial, "notes": notes},
+            **details,
         )
-        earlier = target.fingerprint.id if extend and target.fingerprint else None
-        with progress_bar(target.label) as bar:
-            job = client.enrol(
-                target.id, files, extends=earlier, case_ref=case, on_upload=bar.on_upload
-            )
+        with progress_bar(target.label if target else camera) as bar:
+            upload: dict[str, Any] = {"case_ref": case, "on_upload": bar.on_upload}
+            if target is None:
+                job = client.enrol_new_camera(camera, files, **details, **upload)
+            else:
+                earlier = target.fingerprint.id if extend and target.fingerprint else None
+                job = client.enrol(target.id, files, extends=earlier, **upload)
         code = follow(client, job, as_json=as_json)
     raise typer.Exit(code if files == named else options.ExitCode.ERROR)
 
@@ -90,7 +94,10 @@ def import_(
         remedy = "Add --replace to supersede it."
         target = camera_to_enrol(client, camera, may_supersede=replace, remedy=remedy)
         with progress_bar(file.name) as bar:
-            job = client.import_fingerprint(target.id, file, case_ref=case, on_upload=bar.on_upload)
+            send = client.import_fingerprint if target else client.import_new_camera
+            job = send(
+                target.id if target else camera, file, case_ref=case, on_upload=bar.on_upload
+            )
         raise typer.Exit(follow(client, job, as_json=as_json))
 
 
@@ -104,7 +111,7 @@ def export(
     url: options.Url = options.DEFAULT_URL,
     key: options.Key = None,
 ) -> None:
-    """Save a camera's newest fingerprint for NumPy or MATLAB."""
+    """Save a camera's default fingerprint for NumPy or MATLAB."""
     from annulus_client import AnnulusError
     from app.cli.terminal import say
 
@@ -112,7 +119,7 @@ def export(
     with connect(url, key) as client:
         found = client.find_camera(camera)
         if not found.fingerprint:
-            raise AnnulusError("no_fingerprint", f"“{found.label}” has no fingerprint yet.")
+            raise AnnulusError("no_fingerprint", f"“{found.label}” has no fingerprint in use.")
         output = output or Path(f"{found.fingerprint.id}.{format}")
         options.refuse_overwrite(output, force)
         say(str(client.save_fingerprint(found.fingerprint.id, output, format)))

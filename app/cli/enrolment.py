@@ -25,18 +25,25 @@ def readable(files: list[Path]) -> list[Path]:
 
 
 def camera_to_enrol(
-    client: Client, name: str, *, may_supersede: bool, remedy: str, **details: str | None
-) -> Camera:
-    """Find the camera, or register it under a new label.
+    client: Client,
+    name: str,
+    *,
+    may_supersede: bool,
+    remedy: str,
+    must_exist: bool = False,
+    **details: str | None,
+) -> Camera | None:
+    """Find the camera. None means that the label is free for a new one.
 
     A label used twice by mistake must not quietly give an old camera another's fingerprint.
     """
-    try:
-        camera = client.find_camera(name)
-    except AnnulusError as error:
-        if error.code != "camera_not_found" or _CAMERA_ID.fullmatch(name):
-            raise
-        return client.create_camera(name, **details)
+    may_be_new = not (must_exist or _CAMERA_ID.fullmatch(name))
+    # A camera whose first enrolment failed is retired with no fingerprint, and frees its label.
+    if may_be_new and all(
+        each.retired_at and not each.fingerprint for each in client.cameras_named(name)
+    ):
+        return None
+    camera = client.find_camera(name)
     if camera.fingerprint and not may_supersede:
         detail = f"“{camera.label}” already has a fingerprint. {remedy}"
         raise AnnulusError("already_enrolled", detail)

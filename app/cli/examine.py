@@ -50,7 +50,7 @@ def match(
     paths: options.Photos,
     case: options.CaseRef = None,
     fingerprint: Annotated[
-        str | None, typer.Option(help="A fingerprint's id. Default: the camera's newest.")
+        str | None, typer.Option(help="A fingerprint's id. Default: the newest in use.")
     ] = None,
     method: MethodOption = None,
     search: SearchOption = None,

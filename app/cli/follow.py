@@ -1,6 +1,6 @@
 """One job, followed to its end and printed."""
 
-from annulus_client import Client, EnrolmentResult, Job
+from annulus_client import Client, IdentificationResult, Job, MatchResult
 from annulus_client.models import AnyResult
 from app.cli.options import ExitCode
 from app.cli.progress import progress_bar
@@ -20,7 +20,7 @@ def follow(client: Client, job: Job[AnyResult], *, as_json: bool) -> ExitCode:
     code = exit_code(result)
     if not as_json:
         print_result(job, name)
-        if not isinstance(result, EnrolmentResult):
+        if isinstance(result, MatchResult | IdentificationResult):
             say((result.false_match_rate.statement, "dim"), indent=2)
         if code == ExitCode.NO_MATCH:
             say((NOT_EXCLUSION, "dim"), indent=2)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from app import __version__
-from app.cli import cameras, demo, examine, jobs, operate, validation
+from app.cli import cameras, custody, demo, examine, jobs, operate, validation
 
 app = typer.Typer(
     name="annulus",
@@ -38,6 +38,7 @@ demo.register(app)
 cameras.register(app)
 examine.register(app)
 jobs.register(app)
+custody.register(app)
 operate.register(app)
 validation.register(app)
 

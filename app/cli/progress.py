@@ -10,6 +10,8 @@ from annulus_client import Event
 from app.cli.terminal import err, printable
 
 _STAGES = {"tracker": "tracking", "path_search": "searching", "score": "scoring"}
+_STATUSES = {"queued": "waiting for a worker", "running": "reading"}
+_COUNTED = {"candidate": "cameras", "progress": "done"}
 
 
 class Bar:
@@ -28,17 +30,17 @@ class Bar:
         self.show(f"uploading, {sent / 1e6:.1f} of {total / 1e6:.1f} MB", sent, total)
 
     def on_event(self, event: Event) -> None:
+        """An event that is newer than this program is passed over."""
         data = event.data
         if event.name == "status":
-            self.show("waiting for a worker" if data["status"] == "queued" else "reading")
-        elif data.get("total"):
+            self.show(_STATUSES.get(data["status"], printable(data["status"])))
+        elif event.name == "annulus" and data["total"]:
             done, total = data["done"], data["total"]
-            if event.name == "annulus":
-                stage = _STAGES.get(data["stage"], data["stage"])
-                self.show(f"{stage}, annulus {done}/{total}, CPCE {data['cpce']:.0f}", done, total)
-            else:
-                counted = "cameras" if event.name == "candidate" else "done"
-                self.show(f"{done}/{total} {counted}", done, total)
+            stage = _STAGES.get(data["stage"], data["stage"])
+            self.show(f"{stage}, annulus {done}/{total}, CPCE {data['cpce']:.0f}", done, total)
+        elif event.name in _COUNTED and data["total"]:
+            done, total = data["done"], data["total"]
+            self.show(f"{done}/{total} {_COUNTED[event.name]}", done, total)
 
 
 @contextmanager

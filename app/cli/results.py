@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from annulus_client import Candidate, EnrolmentResult, IdentificationResult, MatchResult
-from annulus_client.models import AnyResult, Caution, Geometry, Job
+from annulus_client.models import AnyResult, Caution, Geometry, Job, UnknownResult
 from app.cli.options import ExitCode
 from app.cli.terminal import say
 
@@ -12,7 +12,7 @@ _RUNNERS_UP = 3
 
 
 def exit_code(result: AnyResult | None) -> ExitCode:
-    if result is None:
+    if result is None or isinstance(result, UnknownResult):  # 0 would be read as a match.
         return ExitCode.ERROR
     if isinstance(result, EnrolmentResult):
         return ExitCode.OK
@@ -30,21 +30,26 @@ def _verdicts(result: MatchResult | IdentificationResult) -> list[str | None]:
 
 
 def job_row(job: Job[AnyResult]) -> list[str]:
+    filename = job.files[0].filename if job.files else "no file"
     if job.kind == "match":
-        what = f"{job.files[0].filename} against {job.camera_label}"
+        what = f"{filename} against {job.camera_label}"
     else:
-        what = f"{job.kind} of {job.camera_label or job.files[0].filename}"
+        what = f"{job.kind} of {job.camera_label or filename}"
     return [f"{job.created_at:%Y-%m-%d %H:%M}", job.case_ref or "", what, _summary(job), job.id]
 
 
 def _summary(job: Job[AnyResult]) -> str:
     result = job.result
-    if result is None:
+    if result is None or isinstance(result, UnknownResult):
         return f"failed: {job.error.code}" if job.error else job.status
     if isinstance(result, EnrolmentResult):
-        return "imported" if result.imported else f"enrolled, {result.quality.grade}"
-    headline, _ = _headline(result)
-    return headline.lower() + (", with warnings" if _has_warnings(result) else "")
+        summary = "imported" if result.imported else f"enrolled, {result.quality.grade}"
+    else:
+        summary = _headline(result, job.notices)[0].lower()
+    if any(notice.code == "fingerprint_withdrawn" for notice in job.notices):
+        return f"{summary}, fingerprint withdrawn"
+    warned = job.notices or (not isinstance(result, EnrolmentResult) and _has_warnings(result))
+    return summary + (", with warnings" if warned else "")
 
 
 def print_result(job: Job[AnyResult], name: str) -> None:
@@ -53,9 +58,17 @@ def print_result(job: Job[AnyResult], name: str) -> None:
     if isinstance(result, EnrolmentResult):
         _print_enrolment(result, job.camera_label or result.camera_id)
     elif isinstance(result, MatchResult):
-        _print_match(result, name, job.camera_label or result.camera_id)
-    elif result:
-        _print_identification(result, name)
+        camera = job.camera_label or result.camera_id
+        say(_headline(result, job.notices), f"  {name} against {camera}")
+        _print_match(result)
+    elif isinstance(result, IdentificationResult):
+        cameras = f"{result.cameras_tried} camera{'s' * (result.cameras_tried != 1)}"
+        say(_headline(result, job.notices), f"  {name} against {cameras}")
+        _print_identification(result)
+    else:
+        say((job.status.upper(), "bold"), f"  {job.kind} of {name}")
+        say("This version cannot read that kind of result. Add --json, or upgrade.", indent=2)
+    _print_warnings(job.notices)
     say((f"Job {job.id}", "dim"), indent=2)
 
 
@@ -65,15 +78,16 @@ def _has_warnings(result: MatchResult | IdentificationResult) -> bool:
     return bool(result.warnings or result.candidates[0].warnings)
 
 
-def _headline(result: MatchResult | IdentificationResult) -> tuple[str, str]:
+def _headline(
+    result: MatchResult | IdentificationResult, notices: list[Caution]
+) -> tuple[str, str]:
     code = exit_code(result)
     if code == ExitCode.OK:
-        return "MATCH", "bold yellow" if _has_warnings(result) else "bold cyan"
+        return "MATCH", "bold yellow" if notices or _has_warnings(result) else "bold cyan"
     return ("NO MATCH", "bold") if code == ExitCode.NO_MATCH else ("INCOMPLETE", "bold red")
 
 
-def _print_match(result: MatchResult, name: str, camera: str) -> None:
-    say(_headline(result), f"  {name} against {camera}")
+def _print_match(result: MatchResult) -> None:
     say(f"{_scores(result, result.method)}, control {result.evidence.control_cpce:.1f}", indent=2)
     if result.verdict == "match":
         found = _geometry(result.geometry)
@@ -85,9 +99,7 @@ def _print_match(result: MatchResult, name: str, camera: str) -> None:
     _print_warnings(result.warnings)
 
 
-def _print_identification(result: IdentificationResult, name: str) -> None:
-    tried = result.cameras_tried
-    say(_headline(result), f"  {name} against {tried} camera{'s' * (tried != 1)}")
+def _print_identification(result: IdentificationResult) -> None:
     unmatched = [each for each in result.candidates if each.verdict == "no_match"]
     hidden = {each.job_id for each in unmatched[_RUNNERS_UP:]}
     for each in result.candidates:

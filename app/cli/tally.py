@@ -97,12 +97,13 @@ def _rows(outcome: Outcome) -> Iterator[dict[str, Cell]]:
         row |= {"sha256": job.files[0].sha256, "job_id": job.id}
         row |= job.model_dump(include={"case_ref", "camera_id", "camera_label"})
     result = job.result if job else None
-    if isinstance(result, MatchResult | IdentificationResult):
+    if job and isinstance(result, MatchResult | IdentificationResult):
+        notices = [notice.code for notice in job.notices]
         row |= {"false_match_rate": result.false_match_rate.rate, "method": result.method}
         if isinstance(result, MatchResult):
-            yield row | _comparison(result, [])
+            yield row | _comparison(result, notices)
         else:
-            shared = [warning.code for warning in result.warnings]
+            shared = notices + [warning.code for warning in result.warnings]
             yield from (row | _comparison(each, shared) for each in result.candidates)
     elif outcome.error:
         yield row | _failure(outcome.error.code, outcome.error.detail)

@@ -7,9 +7,12 @@ from annulus_client.models import (
     Candidate,
     EnrolmentResult,
     Event,
+    Fingerprint,
     IdentificationResult,
     Job,
     MatchResult,
+    Purge,
+    UnknownResult,
 )
 
 __all__ = [
@@ -19,12 +22,15 @@ __all__ = [
     "Client",
     "EnrolmentResult",
     "Event",
+    "Fingerprint",
     "IdentificationResult",
     "Job",
     "JobFailed",
     "MatchResult",
+    "Purge",
     "Refused",
     "ReportFormat",
     "SearchOptions",
     "ServiceUnreachable",
+    "UnknownResult",
 ]

@@ -1,5 +1,6 @@
 """The calls that a case-management tool makes."""
 
+import json
 import os
 import ssl
 import unicodedata
@@ -14,10 +15,12 @@ from annulus_client.models import (
     Camera,
     EnrolmentResult,
     Event,
+    Fingerprint,
     IdentificationResult,
     Identity,
     Job,
     MatchResult,
+    Purge,
     Result,
 )
 from annulus_client.retry import OnRetry
@@ -40,6 +43,13 @@ class SubmitOptions(TypedDict, total=False):
     case_ref: str | None
     idempotency_key: str | None
     on_upload: OnUpload | None
+
+
+class NewCameraOptions(SubmitOptions, total=False):
+    make: str | None
+    model: str | None
+    serial: str | None
+    notes: str | None
 
 
 class SearchOptions(SubmitOptions, total=False):
@@ -106,11 +116,15 @@ class Client:
         listed = self._items("v1/cameras", include_retired=include_retired)
         return map(Camera.read, listed)
 
-    def find_camera(self, id_or_label: str) -> Camera:
-        """Return the one camera with this id or label. Never guess between two."""
+    def cameras_named(self, id_or_label: str) -> list[Camera]:
+        """Return every camera with this id or label, retired ones too."""
         cameras, wanted = list(self.cameras(include_retired=True)), _folded(id_or_label)
         found = [each for each in cameras if each.id == id_or_label]
-        found = found or [each for each in cameras if _folded(each.label) == wanted]
+        return found or [each for each in cameras if _folded(each.label) == wanted]
+
+    def find_camera(self, id_or_label: str) -> Camera:
+        """Return the one camera with this id or label. Never guess between two."""
+        found = self.cameras_named(id_or_label)
         found = [each for each in found if not each.retired_at] or found
         if not found:
             raise AnnulusError(
@@ -141,6 +155,44 @@ class Client:
         route = _route("cameras", camera_id, "fingerprints", "import")
         accepted = self._submit(route, "file", [matrix_file], **options)
         return Job[EnrolmentResult].read(accepted)
+
+    def enrol_new_camera(
+        self, label: str, references: Iterable[PathLike], **options: Unpack[NewCameraOptions]
+    ) -> Job[EnrolmentResult]:
+        """Register a camera and start its enrolment. If that is refused, no camera is left."""
+        accepted = self._submit("v1/enrolments", "images", references, label=label, **options)
+        return Job[EnrolmentResult].read(accepted)
+
+    def import_new_camera(
+        self, label: str, matrix_file: PathLike, **options: Unpack[NewCameraOptions]
+    ) -> Job[EnrolmentResult]:
+        accepted = self._submit("v1/imports", "file", [matrix_file], label=label, **options)
+        return Job[EnrolmentResult].read(accepted)
+
+    def fingerprints(self, camera_id: str) -> Iterator[Fingerprint]:
+        """Yield a camera's fingerprints, withdrawn ones too, newest first."""
+        return map(Fingerprint.read, self._items(_route("cameras", camera_id, "fingerprints")))
+
+    def withdraw_fingerprint(self, fingerprint_id: str, reason: str) -> Fingerprint:
+        """Take a fingerprint out of use for good, and mark the results that rest on it."""
+        route = _route("fingerprints", fingerprint_id, "withdraw")
+        return Fingerprint.read(self._transport.post(route, {"reason": reason}, repeatable=True))
+
+    def erase_fingerprint(self, fingerprint_id: str, reason: str) -> Fingerprint:
+        """Withdraw a fingerprint and erase its matrix for good. This needs an admin's key."""
+        route = _route("fingerprints", fingerprint_id, "erase")
+        return Fingerprint.read(self._transport.post(route, {"reason": reason}, repeatable=True))
+
+    def purge_case(self, case_ref: str, reason: str) -> Purge:
+        """Erase a case's uploaded files for good. This needs an admin's key."""
+        order = {"case_ref": case_ref, "reason": reason}
+        # A late repeat would reach jobs that joined the case meanwhile.
+        return Purge.read(self._transport.post("v1/cases/purge", order, repeatable=False))
+
+    def purge_job(self, job_id: str, reason: str) -> Purge:
+        """Erase one job's uploaded files for good. This needs an admin's key."""
+        route = _route("jobs", job_id, "purge")
+        return Purge.read(self._transport.post(route, {"reason": reason}, repeatable=True))
 
     def match(
         self,
@@ -190,7 +242,7 @@ class Client:
     def events(self, job_id: str) -> Iterator[Event]:
         """Yield each of a job's events once, from its start to ``finished``."""
         for event in self._transport.events(_route("jobs", job_id, "events")):
-            yield Event(id=event.id, name=event.event, data=event.json())
+            yield Event(id=event.id, name=event.event, data=_event_data(event.data))
 
     def wait(self, job: Job[Result], on_event: OnEvent | None = None) -> Job[Result]:
         """Return the job once it has ended, whichever way."""
@@ -258,7 +310,18 @@ def _result_of(job: Job[Result]) -> Result:
         return job.result
     if job.error:
         raise JobFailed(job.id, job.error.code, job.error.detail)
-    raise JobFailed(job.id, "cancelled", "The job was cancelled.")
+    if job.status == "cancelled":
+        raise JobFailed(job.id, "cancelled", "The job was cancelled.")
+    raise JobFailed(job.id, job.status, f"The job ended as “{job.status}”, with no result.")
+
+
+def _event_data(text: str) -> dict[str, Any]:
+    """Every known event holds a JSON object. Whatever else a newer one holds is its ``value``."""
+    try:
+        data = json.loads(text)
+    except ValueError:
+        data = text
+    return data if isinstance(data, dict) else {"value": data}
 
 
 def _route(*segments: str) -> str:

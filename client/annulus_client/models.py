@@ -1,9 +1,9 @@
-"""The service's answers. Fields not named here are kept, so a newer service can be read."""
+"""The service's answers. Unknown fields, kinds and statuses are kept, so a newer service reads."""
 
 from datetime import datetime
-from typing import Any, Generic, Literal, Self, TypeVar
+from typing import Any, Generic, Literal, Self, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 
 from annulus_client.errors import AnnulusError
 
@@ -58,6 +58,10 @@ class Fingerprint(Answer):
     height: int
     imported: bool
     quality: Quality
+    created_at: datetime
+    withdrawn_at: datetime | None = None
+    withdrawal_reason: str | None = None
+    erased_at: datetime | None = None
 
 
 class Camera(Answer):
@@ -69,6 +73,14 @@ class Camera(Answer):
     notes: str | None
     retired_at: datetime | None
     fingerprint: Fingerprint | None
+
+
+class Purge(Answer):
+    """Files are named by their SHA-256, and fingerprints by their ids."""
+
+    erased: list[str]
+    kept_for_other_jobs: list[str]
+    fingerprints_kept: list[str] = []
 
 
 class Reference(Answer):
@@ -170,14 +182,37 @@ class Progress(Answer):
     cpce: float | None
 
 
-AnyResult = MatchResult | IdentificationResult | EnrolmentResult
+KnownResult = MatchResult | IdentificationResult | EnrolmentResult
+
+
+class UnknownResult(Answer):
+    """The result of a kind of job that is newer than this client. ``model_dump`` gives it all."""
+
+    kind: str
+
+    @field_validator("kind")
+    @classmethod
+    def _is_unknown(cls, kind: str) -> str:
+        """A broken answer of a known kind must be an error, and not pass for a new kind."""
+        for model in get_args(KnownResult):
+            if kind in get_args(model.model_fields["kind"].annotation):
+                raise ValueError(f"not a whole {model.__name__}")
+        return kind
+
+
+AnyResult = KnownResult | UnknownResult
 Result = TypeVar("Result", bound=AnyResult, covariant=True)
 
 
 class Job(Answer, Generic[Result]):
+    """``status`` is ``queued``, ``running``, ``succeeded``, ``failed``, ``cancelled`` or newer.
+
+    ``notices`` are warnings that arose after the result was sealed. Show them with its own.
+    """
+
     id: str
     kind: str
-    status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
+    status: str
     case_ref: str | None
     camera_id: str | None
     camera_label: str | None
@@ -186,15 +221,16 @@ class Job(Answer, Generic[Result]):
     files: list[File]
     progress: Progress
     result: Result | None
+    notices: list[Caution] = []
     error: Failure | None
 
     @property
     def finished(self) -> bool:
-        return self.status not in ("queued", "running")
+        return self.finished_at is not None
 
 
 class Event(Answer):
-    """``name`` is ``status``, ``annulus``, ``candidate``, ``progress`` or ``finished``."""
+    """``name`` is ``status``, ``annulus``, ``candidate``, ``progress``, ``finished`` or newer."""
 
     id: str
     name: str

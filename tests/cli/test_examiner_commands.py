@@ -18,7 +18,7 @@ OWN, OTHER = "Simulated sensor 1", "Simulated sensor 2"
 
 @pytest.fixture(scope="module")
 def lab(start_module_service):
-    service = start_module_service()
+    service = start_module_service(max_file_mb=4)
     service.camera(1), service.camera(2)
     return service
 
@@ -179,3 +179,44 @@ def test_a_camera_is_never_guessed(annulus, lab):
 @pytest.mark.parametrize(("key", "words"), [(None, "ANNULUS_KEY"), ("wrong", "unknown or revoked")])
 def test_a_missing_or_wrong_key_is_explained(annulus, key, words):
     assert words in annulus("cameras", key=key, exits=1).stderr
+
+
+def labels(annulus):
+    return [camera["label"] for camera in objects(annulus("cameras", "--json"))]
+
+
+def test_an_oversized_video_costs_a_folder_only_itself(annulus, lab):
+    folder = folder_of("card", [("clip.mp4", bytes(5 * 2**20)), *pictures.references(41)])
+    printed = annulus("enrol", "With a video", folder).stdout
+    assert "4 of 5 references used" in printed and "clip.mp4: It is over the limit" in printed
+    assert lab.verify().faults == []
+
+
+def test_a_failed_start_leaves_no_camera_and_frees_its_label(annulus):
+    before, good = labels(annulus), folder_of("good", pictures.references(42))
+    Path("notes.txt").write_text("neither a photo nor a matrix")
+    annulus("enrol", "Fresh", "notes.txt", exits=1)
+    annulus("import", "Fresh", "notes.txt", exits=1)
+    annulus("import", "Fresh", "notes.txt", exits=1)
+    assert "No camera has" in annulus("enrol", f"{OWN}x", good, "--extend", exits=1).stderr
+    assert labels(annulus) == before
+    annulus("enrol", "Fresh", good)
+    assert labels(annulus) == ["Fresh", *before]
+
+
+def test_withdrawing_erasing_and_purging(annulus):
+    annulus("enrol", "Doubtful", folder_of("walls", pictures.references(43)), "--case", "43")
+    Path("43.jpg").write_bytes(pictures.query(43))
+    job = objects(annulus("match", "Doubtful", "43.jpg", "--json"))[0]["job"]
+    made = job["result"]["fingerprint_id"]
+    assert "default" in annulus("fingerprints", "Doubtful").stdout
+
+    annulus("withdraw", made, "--reason", "Wrong folder")
+    assert "Wrong folder" in annulus("show", job["id"]).stdout
+    assert "match, fingerprint withdrawn" in annulus("jobs", "--camera", "Doubtful").stdout
+    annulus("erase", made, "--reason", "Order", exits=1)  # Nobody answers the question.
+    assert "withdrawn: Wrong folder" in annulus("fingerprints", "Doubtful").stdout
+    purged = annulus("purge", "--case", "43", "--reason", "Order", "--yes").stdout
+    assert "Files erased: 4" in purged and made in purged
+    assert "erased: 1" in annulus("purge", "--job", job["id"], "--reason", "Order", "--yes").stdout
+    assert "is erased" in annulus("erase", made, "--reason", "Order", "--yes").stdout

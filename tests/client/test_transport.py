@@ -8,8 +8,10 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 from time import time
 
 import pytest
+from typer.testing import CliRunner
 
-from annulus_client import AnnulusError, Client, Refused, ServiceUnreachable
+from annulus_client import AnnulusError, Client, Refused, ServiceUnreachable, UnknownResult
+from app.cli.main import app
 
 JOB = {
     **dict.fromkeys(["case_ref", "camera_id", "camera_label", "finished_at", "result", "error"]),
@@ -203,3 +205,48 @@ def test_a_mistyped_address_or_key_is_refused_before_any_call(url, key, code):
     with pytest.raises(AnnulusError) as error:
         Client(url, key)
     assert error.value.code == code
+
+
+FINISHED = {**JOB, "status": "succeeded", "finished_at": "2026-01-02T03:04:06Z"}
+NEWER = {**FINISHED, "kind": "grouping", "result": {"kind": "grouping", "groups": []}, "extra": 1}
+NEWER_EVENTS = (
+    'event: status\ndata: {"status": "paused"}\nid: 1\n\n'
+    'event: pair\ndata: {"total": 3}\nid: 2\n\n'
+    "event: remark\ndata: not JSON\nid: 3\n\n"
+    f"event: finished\ndata: {json.dumps(NEWER)}\nid: 4\n\n"
+)
+
+
+def test_a_newer_services_kinds_statuses_fields_and_events_are_kept(script):
+    paused, events = {**JOB, "kind": "grouping", "status": "paused"}, []
+    with script.client(answer(200, paused), stream(NEWER_EVENTS)) as client:
+        job = client.wait(client.job("job_1"), events.append)
+        assert isinstance(client.result(job), UnknownResult)
+    assert job.model_dump(mode="json").items() >= NEWER.items()
+    assert [event.name for event in events] == ["status", "pair", "remark", "finished"]
+
+
+def test_a_newer_ending_is_a_failure_and_a_broken_match_is_no_new_kind(script):
+    broken = {**FINISHED, "result": {"kind": "match"}}
+    with script.client(
+        answer(200, FINISHED | {"status": "expired"}), answer(200, broken)
+    ) as client:
+        for code in ("expired", "unexpected_answer"):
+            with pytest.raises(AnnulusError) as raised:
+                client.result(client.job("job_1"))
+            assert raised.value.code == code
+
+
+def test_the_commands_read_a_newer_service(script):
+    def annulus(*arguments, answers):
+        script.answers += [answer(200, {"name": "k", "role": "auditor"}), *answers]
+        options = ["--url", script.url, "--key", "k"]
+        return CliRunner().invoke(app, [*arguments, *options], catch_exceptions=False)
+
+    failed = FINISHED | {"status": "failed", "error": {"code": "novel", "detail": "New."}}
+    page = {"items": [NEWER, failed, JOB | {"status": "paused"}], "next_cursor": None}
+    listed = annulus("jobs", answers=[answer(200, page)])
+    assert listed.exit_code == 0
+    assert all(word in listed.stdout for word in ("grouping", "failed: novel", "paused"))
+    shown = annulus("show", "job_1", answers=[answer(200, JOB), stream(NEWER_EVENTS)])
+    assert shown.exit_code == 1 and "cannot read that kind" in shown.stdout

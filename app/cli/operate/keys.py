@@ -11,6 +11,7 @@ commands = typer.Typer(help="Create, list and revoke API keys.", no_args_is_help
 
 
 class RoleChoice(StrEnum):
+    monitor = "monitor"
     viewer = "viewer"
     examiner = "examiner"
     admin = "admin"

@@ -1,0 +1,106 @@
+"""Today's client against the specification, and the released client against today's service."""
+
+import io
+import json
+import subprocess
+import sys
+import tarfile
+from typing import get_args, get_type_hints
+
+import pytest
+
+from annulus_client import SearchOptions, models
+from annulus_client.client import NewCameraOptions
+from tests.support import pictures
+
+RELEASE = "20327f9"
+SPECIFICATION = json.loads((pictures.CHECKOUT / "openapi" / "openapi.json").read_text())
+SCHEMAS = SPECIFICATION["components"]["schemas"]
+# A model is held to the schema of its own name, or else to these.
+SERVED_AS = {
+    "Failure": ["JobError"],
+    "File": ["JobFile", "QueryPhoto"],
+    "Fingerprint": ["Fingerprint", "FingerprintSummary"],
+    "Identity": ["Key"],
+    "Purge": ["Purge", "PurgedFiles"],
+    "Quality": ["FingerprintQuality"],
+    "Reference": ["ReferenceImage"],
+    "Event": [],
+    "UnknownResult": [],
+}
+MODELS = [each for each in models.Answer.__subclasses__() if each.__module__ == models.__name__]
+
+
+def types(schema):
+    """Return the JSON types that a schema allows."""
+    if options := schema.get("anyOf") or schema.get("oneOf"):
+        return set().union(*map(types, options))
+    return {schema.get("type", "object")}
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: model.__name__)
+def test_each_field_of_a_model_is_one_that_the_service_sends(model):
+    for schema in SERVED_AS.get(model.__name__, [model.__name__]):
+        served = SCHEMAS[schema]["properties"]
+        for name, read in model.model_json_schema()["properties"].items():
+            assert types(served[name]) <= types(read), name
+            assert "enum" not in read or set(served[name]["enum"]) <= set(read["enum"]), name
+
+
+def test_the_client_has_a_model_for_each_kind_of_result():
+    known = {model.__name__ for model in get_args(models.KnownResult)}
+    served = SCHEMAS["Job"]["properties"]["result"]["anyOf"][0]["oneOf"]
+    assert {each["$ref"].rpartition("/")[2] for each in served} == known
+
+
+@pytest.mark.parametrize(
+    ("route", "options", "arguments"),
+    [
+        ("matches", SearchOptions, {"image", "camera_id", "fingerprint_id"}),
+        ("identifications", SearchOptions, {"image", "camera_ids"}),
+        ("enrolments", NewCameraOptions, {"images", "label"}),
+    ],
+)
+def test_the_client_offers_each_field_and_value_of_a_form(route, options, arguments):
+    body = SPECIFICATION["paths"][f"/v1/{route}"]["post"]["requestBody"]
+    fields = body["content"]["multipart/form-data"]["schema"]["properties"]
+    hints = get_type_hints(options)
+    assert set(fields) - arguments == set(hints) - {"idempotency_key", "on_upload"}
+    for name, field in fields.items():
+        if "enum" in field:
+            assert set(field["enum"]) == set(get_args(get_args(hints[name])[0])), name
+
+
+READ_EVERYTHING = """
+import sys
+import app.client
+assert app.client.__file__.startswith(sys.path[0]) and "annulus_client" not in sys.modules
+with app.client.Client(*sys.argv[1:]) as client:
+    for job in client.jobs(case_ref="released client"):
+        print(job.kind, type(client.result(client.wait(client.job(job.id)))).__name__)
+    assert list(client.cameras())
+"""
+
+
+def test_the_released_client_still_lists_and_reads_jobs(embedded, tmp_path):
+    command = ["git", "archive", RELEASE, "app"]
+    try:
+        released = subprocess.check_output(command, cwd=pictures.CHECKOUT)
+    except (OSError, subprocess.CalledProcessError):
+        pytest.skip(f"this checkout's history lacks {RELEASE}")
+    with tarfile.open(fileobj=io.BytesIO(released)) as archive:
+        archive.extractall(tmp_path, filter="data")
+    (tmp_path / "read.py").write_text(READ_EVERYTHING)
+    camera, case = embedded.new_camera(), {"case_ref": "released client"}
+    made = embedded.result(embedded.enrol(camera, pictures.references(44), **case))
+    embedded.result(embedded.submit(camera, pictures.query(44), **case))
+    embedded.result(embedded.identify(pictures.query(44), camera_ids=[camera], **case))
+    withdrawal = f"/v1/fingerprints/{made['fingerprint_id']}/withdraw"
+    embedded.http.post(withdrawal, json={"reason": "A test"}).raise_for_status()
+
+    command = [sys.executable, tmp_path / "read.py", embedded.url, embedded.key]
+    assert subprocess.check_output(command, cwd=tmp_path, text=True).splitlines() == [
+        "identification IdentificationResult",
+        "match MatchResult",
+        "enrolment EnrolmentResult",
+    ]
