@@ -76,6 +76,7 @@ def test_a_refused_enrolment_can_be_tried_again_without_a_second_camera(console,
     console.choose(("empty.jpg", b""))
     console.press("Enrol")
     expect(page.get_by_role("alert")).to_contain_text("empty.jpg")
+    assert "Second try" not in lab.http.get("/v1/cameras?include_retired=true").text
     console.press("Remove empty.jpg")
     console.choose(*pictures.references(4))
     page.get_by_label("Label").fill("Second try, corrected")

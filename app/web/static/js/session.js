@@ -7,7 +7,8 @@ export const session = {
   /** Why the last session ended, if the user did not end it. */
   notice: null,
   key: () => sessionStorage.getItem(STORED_KEY),
-  canSubmit: () => session.identity.role !== "viewer",
+  canSubmit: () => ["examiner", "admin"].includes(session.identity.role),
+  isAdmin: () => session.identity.role === "admin",
 
   begin(key, identity) {
     sessionStorage.setItem(STORED_KEY, key);

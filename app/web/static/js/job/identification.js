@@ -27,7 +27,7 @@ const COLUMNS = [
   { title: "Threshold", numeric: true, cell: (row) => row.verdict && score(row.threshold) },
 ];
 
-function wording({ candidates, warnings }) {
+function wording(candidates, warnings) {
   const matched = candidates.filter(({ verdict }) => verdict === "match");
   const compared = candidates.filter(({ verdict }) => verdict).length;
   if (matched.length === 1)
@@ -72,11 +72,12 @@ export function identificationView(job, banner, signal) {
       banner.showProgress("Comparing cameras", `${data.done} of ${data.total} done`, data);
     },
 
-    present({ result }) {
+    present({ result, notices }) {
       const [best] = result.candidates;
       showRanking(result.candidates);
       const scores = { [`Best ${statistic(result.method)}`]: best.cpce, Threshold: best.threshold };
-      return { outcome: { ...wording(result), small: result.false_match_rate.statement, scores } };
+      const words = wording(result.candidates, [...notices, ...result.warnings]);
+      return { outcome: { ...words, small: result.false_match_rate.statement, scores } };
     },
   };
 }

@@ -40,10 +40,10 @@ export function matchWording(label, warned) {
     : { title: "Match", tone: "match", text: [text, "This supports that camera as its source."] };
 }
 
-function outcome({ camera_label: label, result }) {
+function outcome({ camera_label: label, result, notices }) {
   const wording =
     result.verdict === "match"
-      ? matchWording(label, result.warnings.length > 0)
+      ? matchWording(label, result.warnings.length + notices.length > 0)
       : {
           title: "No match",
           text: [

@@ -9,6 +9,9 @@ export const hasPhoto = (job) => job.kind === "match" || job.kind === "identific
 
 export const isFinished = (job) => job.status !== "queued" && job.status !== "running";
 
+export const isWithdrawn = (job) =>
+  job.notices.some(({ code }) => code === "fingerprint_withdrawn");
+
 export const qualityBadge = ({ grade }) =>
   badge(
     grade === "unknown" ? "Not graded" : words(grade),
@@ -22,12 +25,16 @@ export function verdictBadge({ verdict, warnings }) {
   return badge(text, verdict === "match" && "strong");
 }
 
-function outcomeBadge({ kind, status, result }) {
+function outcomeBadge(job) {
+  const { kind, status, result, notices } = job;
   if (!result) return badge(words(status), status === "failed" && "fault");
-  if (kind === "match") return verdictBadge(result);
+  if (isWithdrawn(job)) return badge("Fingerprint withdrawn", "fault");
+  if (kind === "match")
+    return verdictBadge({ verdict: result.verdict, warnings: [...notices, ...result.warnings] });
   if (kind !== "identification") return badge(result.imported ? "Imported" : "Enrolled", "good");
   const [best] = result.candidates;
-  return verdictBadge({ verdict: best.verdict, warnings: [...result.warnings, ...best.warnings] });
+  const warnings = [...notices, ...result.warnings, ...best.warnings];
+  return verdictBadge({ verdict: best.verdict, warnings });
 }
 
 const subject = (job) =>

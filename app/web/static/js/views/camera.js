@@ -1,32 +1,30 @@
 // One camera: its details, its fingerprint and its jobs.
 
-import { download, get, path } from "../api.js";
+import { download, get, getAll, path } from "../api.js";
 import { jobColumnsWithout, qualityBadge } from "../job/outcome.js";
 import { toExamine, toJob } from "../routes.js";
 import { session } from "../session.js";
 import { h, name } from "../ui/dom.js";
-import { count, pixels } from "../ui/format.js";
+import { pixels } from "../ui/format.js";
 import { actionButton } from "../ui/forms.js";
 import { pagedTable } from "../ui/paged.js";
 import { card, caution, facts, pageHead, time } from "../ui/parts.js";
+import { fingerprintHistory, madeFrom } from "./fingerprints.js";
 
 function fingerprintCard(fingerprint) {
   if (!fingerprint)
-    return card("Fingerprint", h("p.muted", {}, "None yet. It is made from reference photos."));
-  const { id, imported, quality } = fingerprint;
+    return card("Fingerprint", h("p.muted", {}, "None is in use. One is made from reference photos."));
+  const { id, quality } = fingerprint;
   const outlet = h("div.stack");
   const exporter = (format) =>
     actionButton(`Export .${format}`, outlet, "Not exported", () =>
       download(path`fingerprints/${id}/export`, `${id}.${format}`, { format }),
     );
-  const source = imported
-    ? "An imported matrix"
-    : count(quality.references_used, "reference photo");
   return card(
     "Fingerprint",
     facts({
       Quality: qualityBadge(quality),
-      "Made from": h("a", { href: toJob(fingerprint.job_id) }, source),
+      "Made from": h("a", { href: toJob(fingerprint.job_id) }, madeFrom(fingerprint)),
       Frame: pixels(fingerprint),
       Made: time(fingerprint.created_at),
       Id: h("code", {}, id),
@@ -38,10 +36,11 @@ function fingerprintCard(fingerprint) {
   );
 }
 
-export async function cameraPage({ id, signal }) {
+export async function cameraPage({ id, signal, refresh }) {
   const camera = await get(path`cameras/${id}`, { signal });
-  const [fingerprint, jobs] = await Promise.all([
+  const [fingerprint, fingerprints, jobs] = await Promise.all([
     camera.fingerprint && get(path`fingerprints/${camera.fingerprint.id}`, { signal }),
+    getAll(path`cameras/${id}/fingerprints`, { signal }),
     pagedTable("List of jobs", jobColumnsWithout("Camera"), "jobs", {
       query: { camera_id: id, limit: 25 },
       signal,
@@ -69,6 +68,7 @@ export async function cameraPage({ id, signal }) {
     pageHead(name(camera.label), null, session.canSubmit() && !camera.retired_at && actions),
     camera.retired_at && caution("This camera takes no new jobs. Its results are kept.", "Retired"),
     h("div.columns", {}, card("Camera", details), fingerprintCard(fingerprint)),
+    fingerprintHistory(camera, fingerprints, refresh),
     card("Jobs", jobs),
   ];
 }

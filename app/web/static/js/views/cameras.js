@@ -16,7 +16,7 @@ const COLUMNS = [
   {
     title: "Fingerprint",
     cell: ({ fingerprint }) =>
-      fingerprint ? qualityBadge(fingerprint.quality) : badge("None yet"),
+      fingerprint ? qualityBadge(fingerprint.quality) : badge("None"),
   },
   {
     title: "Make and model",

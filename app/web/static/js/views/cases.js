@@ -1,6 +1,7 @@
 // Jobs, by case.
 
 import { caseLink, JOB_COLUMNS, jobColumnsWithout } from "../job/outcome.js";
+import { purgeControls } from "../job/purge.js";
 import { go, toCases, toExamine } from "../routes.js";
 import { session } from "../session.js";
 import { h, name } from "../ui/dom.js";
@@ -62,5 +63,8 @@ export async function casesPage({ query, signal, refresh }) {
     filters(query, refresh),
     cases && card("Recent cases", cases),
     jobs === whenEmpty ? h("div.card", {}, jobs) : card(filtered ? "Jobs" : "Recent jobs", jobs),
+    query.case &&
+      jobs !== whenEmpty &&
+      purgeControls("case", "cases/purge", { case_ref: query.case }),
   ];
 }

@@ -1,6 +1,6 @@
 // Makes a fingerprint, for a new camera or for one already registered.
 
-import { get, path, send, upload } from "../api.js";
+import { get, path, upload } from "../api.js";
 import { go, toJob } from "../routes.js";
 import { session } from "../session.js";
 import { caseField, rememberCase } from "../ui/case-field.js";
@@ -10,7 +10,6 @@ import { choice, field, filledIn, submitter, textInput } from "../ui/forms.js";
 import { card, pageHead, viewOnly } from "../ui/parts.js";
 import { filePicker } from "../ui/picker.js";
 
-const DETAILS = ["label", "make", "model", "serial"];
 const MATRIX_FILE = /\.(npy|mat|txt|csv|dat)$/i;
 
 function detailFields() {
@@ -59,28 +58,22 @@ export async function enrolPage({ id, signal }) {
     multiple: true,
   });
   const form = h("form.columns");
-  let registered;
-
-  /** A second try after a refused upload corrects the camera that the first one made. */
-  async function register(values) {
-    const details = Object.fromEntries(DETAILS.map((key) => [key, values[key] ?? null]));
-    if (!details.label) throw new Error("Give the camera a label.");
-    registered = await (registered
-      ? send("PATCH", path`cameras/${registered.id}`, details)
-      : send("POST", "cameras", details));
-    return registered;
-  }
 
   async function submit(showUpload) {
     const files = picker.files();
     if (!files.length) throw new Error("Choose the reference photos first.");
     const fields = filledIn(form);
-    const camera = known || (await register(Object.fromEntries(fields)));
+    if (!known && !fields.some(([key]) => key === "label"))
+      throw new Error("Give the camera a label.");
     const importing = files.length === 1 && MATRIX_FILE.test(files[0].name);
+    // A new camera is registered with its job, so a refusal leaves none behind.
+    const routes = known
+      ? [path`cameras/${id}/fingerprints`, path`cameras/${id}/fingerprints/import`]
+      : ["enrolments", "imports"];
     const job = await upload(
-      path`cameras/${camera.id}/fingerprints` + (importing ? "/import" : ""),
+      routes[Number(importing)],
       [
-        ...fields.filter(([key]) => key === "case_ref" || (key === "extends" && !importing)),
+        ...fields.filter(([key]) => !(importing && key === "extends")),
         ...files.map((file) => [importing ? "file" : "images", file]),
       ],
       showUpload,

@@ -6,7 +6,8 @@ import { enrolmentView } from "../job/enrolment.js";
 import { jobEvents } from "../job/events.js";
 import { identificationView } from "../job/identification.js";
 import { matchView } from "../job/match.js";
-import { caseLink, hasPhoto, isFinished } from "../job/outcome.js";
+import { caseLink, hasPhoto, isFinished, isWithdrawn } from "../job/outcome.js";
+import { purgeControls } from "../job/purge.js";
 import { recordCard } from "../job/record.js";
 import { reportControls } from "../job/report.js";
 import { toCamera, toJob } from "../routes.js";
@@ -52,6 +53,12 @@ function withoutResult({ status, error }) {
   };
 }
 
+const withdrawn = (outcome) => ({
+  ...outcome,
+  title: `${outcome.title} (fingerprint withdrawn)`,
+  tone: "warned",
+});
+
 export async function jobPage({ id, signal }) {
   const job = await get(path`jobs/${id}`, { signal });
   const status = banner();
@@ -71,14 +78,20 @@ export async function jobPage({ id, signal }) {
     const report = result && hasPhoto(job) ? reportControls(job, messages) : null;
     const hadFocus = actions.contains(document.activeElement);
     if (!result && view.element) view.element.hidden = true;
-    status.showOutcome(outcome);
+    status.showOutcome(isWithdrawn(finished) ? withdrawn(outcome) : outcome);
     fill(messages);
     fill(actions, report?.shortcut);
     fill(
       warnings,
-      result?.warnings.map(({ message }) => caution(message)),
+      [...finished.notices, ...(result?.warnings ?? [])].map(({ message }) => caution(message)),
     );
-    fill(details, h("div.columns", {}, beside, recordCard(finished)), below, report?.card);
+    fill(
+      details,
+      h("div.columns", {}, beside, recordCard(finished)),
+      below,
+      report?.card,
+      !finished.files[0].purged_at && purgeControls("job", path`jobs/${id}/purge`),
+    );
     if (hadFocus) document.querySelector("h1").focus();
   }
 

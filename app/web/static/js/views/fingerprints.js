@@ -1,0 +1,62 @@
+// Every fingerprint of a camera, and the means to withdraw or erase one.
+
+import { path, send } from "../api.js";
+import { toJob } from "../routes.js";
+import { session } from "../session.js";
+import { h, name } from "../ui/dom.js";
+import { count, moment } from "../ui/format.js";
+import { field, select } from "../ui/forms.js";
+import { irreversible } from "../ui/irreversible.js";
+import { badge, card, table, time } from "../ui/parts.js";
+
+export const madeFrom = ({ imported, quality }) =>
+  imported ? "An imported matrix" : count(quality.references_used, "reference photo");
+
+function state(fingerprint, camera) {
+  if (fingerprint.erased_at) return badge("Erased", "fault");
+  if (fingerprint.withdrawn_at) return badge("Withdrawn", "fault");
+  return fingerprint.id === camera.fingerprint?.id ? badge("Default", "good") : badge("Superseded");
+}
+
+const WITHDRAW = {
+  title: "Withdraw a fingerprint",
+  explanation:
+    "No job can use it again, and every result that rests on it is marked. The camera falls back on its newest other fingerprint.",
+  button: "Withdraw",
+};
+
+const ERASE = {
+  title: "Erase a fingerprint",
+  explanation:
+    "A fingerprint made from few photos can show their scenes. Erasing withdraws it and deletes its matrix. Its hash and its results stay.",
+  button: "Erase",
+};
+
+function deedOn(fingerprints, deed, verb, refresh) {
+  const options = fingerprints.map(({ id, created_at: made }) => [id, `${moment(made)}, ${id}`]);
+  const menu = select({ name: "id", required: true }, [["", "Choose one"], ...options]);
+  return (
+    options.length > 0 &&
+    irreversible({ ...deed, controls: field("Fingerprint", menu) }, async ({ id, reason }) => {
+      await send("POST", path`fingerprints/${id}/${verb}`, { reason });
+      await refresh();
+    })
+  );
+}
+
+export function fingerprintHistory(camera, fingerprints, refresh) {
+  if (!fingerprints.length) return null;
+  const columns = [
+    { title: "Made", cell: (row) => time(row.created_at) },
+    { title: "From", cell: (row) => h("a", { href: toJob(row.job_id) }, madeFrom(row)) },
+    { title: "State", cell: (row) => state(row, camera) },
+    { title: "Reason", cell: (row) => row.withdrawal_reason && name(row.withdrawal_reason) },
+    { title: "Id", cell: (row) => h("code", {}, row.id) },
+  ];
+  const without = (mark) => fingerprints.filter((each) => !each[mark]);
+  return [
+    card("All fingerprints", table("List of fingerprints", columns, fingerprints)),
+    session.canSubmit() && deedOn(without("withdrawn_at"), WITHDRAW, "withdraw", refresh),
+    session.isAdmin() && deedOn(without("erased_at"), ERASE, "erase", refresh),
+  ];
+}
