@@ -27,7 +27,7 @@ from app.records.jobs.models import JobRow
 from app.records.jobs.schemas import JobFile, Progress
 from workers.attempt import Attempt
 from workers.memory import WorkerMemory
-from workers.reading import frame_warnings, read_photo
+from workers.reading import damage_warnings, frame_warnings, read_photo, refuse_damaged_reference
 
 log = logging.getLogger(__name__)
 
@@ -46,6 +46,7 @@ def run_match(attempt: Attempt, memory: WorkerMemory) -> None:
         else:
             query, photo = _extract(attempt)
         fingerprints.refuse_reference(stored, photo.filename, photo.sha256, photo.pixel_sha256)
+        refuse_damaged_reference(attempt.runtime, photo, stored.images)
         attempt.begin("fingerprint")
         fingerprint = loading.result()
     attempt.begin("search")
@@ -56,7 +57,7 @@ def run_match(attempt: Attempt, memory: WorkerMemory) -> None:
     except NoUsableSignal as error:
         raise _no_signal(photo.filename, error) from error
     inherited = attempt.read(lambda session: verdict_warnings(session, stored.id))
-    warnings = [*found.warnings, *frame_warnings(job.files), *inherited]
+    warnings = [*damage_warnings(photo), *found.warnings, *frame_warnings(job.files), *inherited]
     attempt.finish(
         MatchResult(
             **{**vars(found), "warnings": warnings},
@@ -100,6 +101,7 @@ def _match_job(session: Session, parent: JobRow, fingerprint_id: str, photo: Que
         request={
             "fingerprint_id": fingerprint_id,
             "options": parent.request["options"],
+            "allow_partial": parent.allow_partial,
             "query": photo.model_dump(),
         },
         **{name: getattr(parent, name) for name in inherited},
@@ -111,7 +113,7 @@ def _match_job(session: Session, parent: JobRow, fingerprint_id: str, photo: Que
 def _extract(attempt: Attempt) -> tuple[Query, QueryPhoto]:
     file = attempt.job.files[0]
     attempt.begin("decoding")
-    photo = read_photo(attempt.runtime, file)
+    photo = read_photo(attempt.runtime, file, allow_partial=attempt.job.allow_partial)
     attempt.begin("residual")
     with ThreadPoolExecutor(1) as pool:
         pixel_sha256 = pool.submit(lambda: photo.pixel_sha256)
@@ -120,7 +122,9 @@ def _extract(attempt: Attempt) -> tuple[Query, QueryPhoto]:
         except NoUsableSignal as error:
             raise _no_signal(file.filename, error) from error
     described = JobFile.model_validate(file).model_dump(exclude={"purged_at"})
-    return query, QueryPhoto(**described, pixel_sha256=pixel_sha256.result())
+    return query, QueryPhoto(
+        **described, pixel_sha256=pixel_sha256.result(), intact_rows=photo.intact_rows
+    )
 
 
 def _no_signal(filename: str, cause: NoUsableSignal) -> Problem:

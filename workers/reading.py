@@ -1,21 +1,25 @@
 """Stored files as pixels, never before their hash is confirmed."""
 
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
+from app.features.matches.schemas import QueryPhoto
 from app.imaging import ImageError, decode_image
 from app.platform.problems import Problem
 from app.platform.runtime import Runtime
 from app.prnu.photo import Photo
 from app.prnu.results import Caution
+from app.records.fingerprints.schemas import ReferenceImage
 from app.records.jobs.models import JobFileRow
 
 
-def read_photo(runtime: Runtime, file: JobFileRow) -> Photo:
+def read_photo(runtime: Runtime, file: JobFileRow, *, allow_partial: bool = False) -> Photo:
     """Hash and decode side by side. A wrong hash outranks whatever the decoder made of it."""
     with ThreadPoolExecutor(1) as pool:
         verified = pool.submit(runtime.files.verified, file.sha256, file.filename)
         try:
-            return decode_image(runtime.files.path(file.sha256), runtime.image_limits)
+            path = runtime.files.path(file.sha256)
+            return decode_image(path, runtime.image_limits, allow_partial=allow_partial)
         except ImageError as error:
             raise Problem.with_file(file.filename, error.code, error.detail) from error
         finally:
@@ -32,3 +36,38 @@ def frame_warnings(files: list[JobFileRow]) -> list[Caution]:
         for file in files
         if file.frames and file.frames > 1
     ]
+
+
+def damage_warnings(photo: QueryPhoto) -> list[Caution]:
+    if photo.intact_rows is None:
+        return []
+    message = (
+        f"The file is damaged. Only {photo.intact_rows:,} of its {photo.height:,} rows survive "
+        f"({photo.intact_rows * 100 // photo.height}%), and the result says nothing about the "
+        "rest. Fewer rows give a lower score."
+    )
+    return [Caution("partial_image", message)]
+
+
+def refuse_damaged_reference(
+    runtime: Runtime, photo: QueryPhoto, references: list[ReferenceImage]
+) -> None:
+    """A damaged copy of a reference has neither of its hashes, but begins with the same bytes."""
+    if photo.intact_rows is None:
+        return
+    for reference in (each for each in references if each.used):
+        # A purged reference cannot be compared.
+        with suppress(FileNotFoundError), runtime.files.path(reference.sha256).open("rb") as whole:
+            # Half of what should survive is past the headers, and short of the damage.
+            length = whole.seek(0, 2) * photo.intact_rows // photo.height // 2
+            whole.seek(0)
+            with runtime.files.path(photo.sha256).open("rb") as damaged:
+                start = damaged.read(length)
+            if start == whole.read(len(start)):
+                raise Problem.with_file(
+                    photo.filename,
+                    "query_is_reference",
+                    f"It is a damaged copy of the reference photo “{reference.filename}”, so it "
+                    "would match whatever camera took it. Enrol the camera again without that "
+                    "photo.",
+                )

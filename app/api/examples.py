@@ -54,7 +54,7 @@ MATCH_RESULT: Json = {
         "grid": [[5.1, 6.3], [5.8, 4.9]],
     },
     "warnings": [],
-    "query": {**_FILE, "pixel_sha256": "a71e" * 16},
+    "query": {**_FILE, "pixel_sha256": "a71e" * 16, "intact_rows": None},
     "camera_id": _CAMERA_ID,
     "fingerprint_id": _FINGERPRINT_ID,
     "fingerprint_sha256": "c39b" * 16,

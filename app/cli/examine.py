@@ -34,6 +34,9 @@ ModelOption = Annotated[
 Downsample = Annotated[
     bool, typer.Option("--downsample", help="With --method single_alpha.", rich_help_panel="Search")
 ]
+AllowPartial = Annotated[
+    bool, typer.Option("--allow-partial", help="Analyse the rows that survive in a damaged file.")
+]
 CsvPath = Annotated[
     Path | None, typer.Option("--csv", dir_okay=False, help="Also write a CSV summary here.")
 ]
@@ -57,6 +60,7 @@ def match(
     variant: VariantOption = None,
     model: ModelOption = None,
     downsample: Downsample = False,
+    allow_partial: AllowPartial = False,
     recursive: options.Recursive = False,
     parallel: Parallel = 4,
     as_json: options.AsJson = False,
@@ -78,6 +82,7 @@ def match(
             variant=variant,
             model=model,
             downsample=downsample,
+            allow_partial=allow_partial or None,
         )
         _run(client, submit, paths, recursive, parallel, as_json, csv)
 
@@ -94,6 +99,7 @@ def identify(
     variant: VariantOption = None,
     model: ModelOption = None,
     downsample: Downsample = False,
+    allow_partial: AllowPartial = False,
     recursive: options.Recursive = False,
     parallel: Parallel = 4,
     as_json: options.AsJson = False,
@@ -114,6 +120,7 @@ def identify(
             variant=variant,
             model=model,
             downsample=downsample,
+            allow_partial=allow_partial or None,
         )
         _run(client, submit, paths, recursive, parallel, as_json, csv)
 

@@ -60,6 +60,7 @@ class SearchOptions(SubmitOptions, total=False):
     model: Model | None
     downsample: bool | None
     search: Search | None
+    allow_partial: bool | None
 
 
 class Client:

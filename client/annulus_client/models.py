@@ -46,6 +46,12 @@ class File(Answer):
     height: int | None
 
 
+class QueryPhoto(File):
+    """``intact_rows`` counts the rows that survive in a damaged file."""
+
+    intact_rows: int | None = None
+
+
 class Quality(Answer):
     grade: str
     references_used: int
@@ -143,7 +149,7 @@ class MatchResult(Answer):
     geometry: Geometry
     evidence: Evidence
     warnings: list[Caution]
-    query: File
+    query: QueryPhoto
     camera_id: str
     fingerprint_id: str
     method: str
@@ -171,7 +177,7 @@ class IdentificationResult(Answer):
     cameras_tried: int
     false_match_rate: FalseMatchRate
     warnings: list[Caution]
-    query: File
+    query: QueryPhoto
     method: str
 
 

@@ -220,3 +220,10 @@ def test_withdrawing_erasing_and_purging(annulus):
     assert "Files erased: 4" in purged and made in purged
     assert "erased: 1" in annulus("purge", "--job", job["id"], "--reason", "Order", "--yes").stdout
     assert "is erased" in annulus("erase", made, "--reason", "Order", "--yes").stdout
+
+
+def test_a_damaged_file_is_analysed_on_request(annulus):
+    Path("cut.jpg").write_bytes(pictures.query(1)[: len(pictures.query(1)) * 7 // 10])
+    for command in (["match", OWN], ["identify", "--camera", OWN]):
+        annulus(*command, "cut.jpg", exits=1)
+        assert "The file is damaged" in annulus(*command, "cut.jpg", "--allow-partial").stdout

@@ -19,7 +19,7 @@ SCHEMAS = SPECIFICATION["components"]["schemas"]
 # A model is held to the schema of its own name, or else to these.
 SERVED_AS = {
     "Failure": ["JobError"],
-    "File": ["JobFile", "QueryPhoto"],
+    "File": ["JobFile"],
     "Fingerprint": ["Fingerprint", "FingerprintSummary"],
     "Identity": ["Key"],
     "Purge": ["Purge", "PurgedFiles"],
@@ -28,7 +28,11 @@ SERVED_AS = {
     "Event": [],
     "UnknownResult": [],
 }
-MODELS = [each for each in models.Answer.__subclasses__() if each.__module__ == models.__name__]
+MODELS = [
+    each
+    for each in vars(models).values()
+    if isinstance(each, type) and issubclass(each, models.Answer) and each.model_fields
+]
 
 
 def types(schema):

@@ -24,6 +24,9 @@ class SearchForm(Input):
         MatchOptions.search,
         description="`thorough` adds mirroring, unhinted zoom and crops. Only with `method=auto`.",
     )
+    allow_partial: bool = Field(
+        False, description="Analyse the rows that survive in a damaged file, with a warning."
+    )
 
 
 class MatchForm(SearchForm):
@@ -42,6 +45,9 @@ class QueryPhoto(Output):
     width: int
     height: int
     bit_depth: int
+    intact_rows: int | None = Field(
+        default=None, description="How many rows of a damaged file survive. Null for a whole file."
+    )
 
 
 class MatchResult(Output):

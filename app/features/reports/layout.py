@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from app.features.identifications.schemas import Candidate, IdentificationResult
-from app.features.matches.schemas import MatchResult
+from app.features.matches.schemas import MatchResult, QueryPhoto
 from app.features.reports.schemas import Comparison, Details, Report
 from app.features.reports.wording import counted, one_in, score_pair
 from app.platform.rows import Json
@@ -59,13 +59,14 @@ def page_content(report: Report) -> Json:
         "warnings": [(warning.code, warning.message) for warning in report.warnings],
         "changes": [(_time(change.at), change.statement) for change in report.changes],
         "limits": report.limits,
-        "exhibit": [
+        "exhibit": _given(
             ("File name", exhibit.filename or "No name given"),
             ("Format", f"{exhibit.format}, {exhibit.bit_depth} bits a channel"),
             ("Size", f"{exhibit.width} × {exhibit.height} pixels, {exhibit.size_bytes:,} bytes"),
+            ("Damage", _damage(exhibit)),
             ("File SHA-256", _code(exhibit.sha256)),
             ("Pixel SHA-256", _code(exhibit.pixel_sha256)),
-        ],
+        ),
         "ranking": [_ranked(*pair) for pair in zip(candidates, report.comparisons, strict=False)],
         "comparisons": [_comparison(*pair) for pair in detailed],
         "method": report.method_description,
@@ -83,6 +84,12 @@ def page_content(report: Report) -> Json:
             for entry in report.custody
         ],
     }
+
+
+def _damage(exhibit: QueryPhoto) -> str | None:
+    if exhibit.intact_rows is None:
+        return None
+    return f"{exhibit.intact_rows} of {exhibit.height} rows survive. The others are taken as black."
 
 
 def _ranked(candidate: Candidate, comparison: Comparison) -> Json:

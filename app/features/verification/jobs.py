@@ -115,6 +115,7 @@ def _part_faults(part: JobRow, whole: JobRow) -> Iterator[str]:
     if (
         fingerprint_id not in whole.request.get("fingerprint_ids", [])
         or part.request.get("options") != whole.request.get("options")
+        or part.allow_partial != whole.allow_partial
         or (photo.get("filename"), photo.get("sha256")) != (file.filename, file.sha256)
     ):
         yield f"its request is not the one that job {whole.id} made"

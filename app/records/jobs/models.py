@@ -89,6 +89,11 @@ class JobRow(Base):
         """The job that was submitted: this one, or the one that it is part of."""
         return self.parent_id or self.id
 
+    @property
+    def allow_partial(self) -> bool:
+        """Whether its files may be damaged, and read as far as they survive."""
+        return self.request.get("allow_partial", False)
+
     def attach(self, files: list[JobFileRow]) -> None:
         for position, file in enumerate(files):
             file.position = position

@@ -38,7 +38,9 @@ def view_photo(
     job, file, path = stored_photo(runtime, job_id)
     try:
         with _decoders:
-            picture = thumbnail(path, runtime.image_limits, longest_side)
+            picture = thumbnail(
+                path, runtime.image_limits, longest_side, allow_partial=job.allow_partial
+            )
     except ImageError as error:
         raise Problem.with_file(file.filename, error.code, error.detail) from error
     details = {"sha256": file.sha256, "size": longest_side, "report_id": report_id}

@@ -42,6 +42,10 @@ class Submission(Generic[Form]):
     on_accepted: Callable[[str], None]
 
     @property
+    def allow_partial(self) -> bool:
+        return getattr(self.form, "allow_partial", False)
+
+    @property
     def sha256(self) -> str:
         """Name the request's content, however the multipart body happened to be laid out."""
         fields = self.form.model_dump(exclude_defaults=True)
@@ -122,7 +126,8 @@ def _inspect(runtime: Runtime, sent: Submission[Form]) -> tuple[list[JobFileRow]
             if upload.path is None:
                 faults.append(file_too_large(upload.filename, runtime.settings))
             elif sent.kind.takes_images:
-                header = asdict(inspect_image(upload.path, runtime.image_limits))
+                limits, partial = runtime.image_limits, sent.allow_partial
+                header = asdict(inspect_image(upload.path, limits, allow_partial=partial))
             elif not upload.size_bytes:
                 raise ImageError("empty_file", "The file is empty. Check that it was copied whole.")
         except ImageError as error:
@@ -166,7 +171,7 @@ def _store(
         idempotency_key=sent.idempotency_key,
         request_sha256=sent.sha256,
         created_at=clock(session),
-        request=plan.request,
+        request=plan.request | ({"allow_partial": True} if sent.allow_partial else {}),
     )
     job.attach(files)
     session.add(job)

@@ -22,6 +22,7 @@ export function recordCard(job) {
     parameters,
     fingerprint_id: fingerprint,
     engine_version: engine,
+    query,
   } = job.result ?? {};
   const choices = ["search", "variant", "model"]
     .filter((key) => parameters?.[key])
@@ -30,6 +31,7 @@ export function recordCard(job) {
     "Record",
     facts({
       ...(hasPhoto(job) && photoFacts(job.files)),
+      Damage: query?.intact_rows && `${query.intact_rows} of ${query.height} rows survive`,
       Fingerprint: code(fingerprint),
       Method: method && [METHODS[method]?.title ?? method, ...choices].join(", "),
       Engine: engine,

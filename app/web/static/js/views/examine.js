@@ -101,6 +101,10 @@ export async function examinePage({ query, signal }) {
       "Compare with",
       chooser.controls,
       caseField(query.case),
+      choice(
+        { type: "checkbox", name: "allow_partial", value: "true" },
+        "If the file is damaged, analyse the rows that survive",
+      ),
       searchOptions(),
       submitter(form, "Examine", "Not submitted", submit),
     ),
