@@ -94,7 +94,7 @@ def changes(trail: Trail, job: JobRow, matches: Sequence[JobRow]) -> list[Change
     told = [pair for match in matches for pair in _camera_changes(trail, match)]
     if purge := seals.purge_entry(trail, job):
         statement = "The exhibit was purged from this job. Its hash and the result remain."
-        if job.files[0].sha256 in purge.details.get("kept_for_other_jobs", []):
+        if _kept(purge, job):
             statement += " The file itself was kept, because another job held it too."
         told.append((purge, statement))
     return [
@@ -115,9 +115,16 @@ def _camera_changes(trail: Trail, match: JobRow) -> Iterator[tuple[AuditRow, str
         ):
             yield entry, f"The record of {camera} was changed: {edits}."
     if purge := seals.purge_entry(trail, fingerprint.job):
-        yield purge, f"The files that the fingerprint of {camera} was made from were purged."
+        statement = f"The files that the fingerprint of {camera} was made from were purged."
+        if kept := _kept(purge, fingerprint.job):
+            statement += f" The purge kept {kept} of them, which other jobs held too."
+        yield purge, statement
     if erasure := trail.first(fingerprint.id, "fingerprint.erased"):
         yield erasure, f"The fingerprint of {camera} was erased, so this test cannot be repeated."
+
+
+def _kept(purge: AuditRow, job: JobRow) -> int:
+    return sum(file.sha256 in purge.details.get("kept_for_other_jobs", []) for file in job.files)
 
 
 def _edits(before: Json, after: Json) -> str:

@@ -128,12 +128,15 @@
   #facts(data.changes, columns: (43mm, 1fr))
 ]
 
-== Limits of this conclusion
-#list(..data.limits)
-
+// Where warnings fill the first page, the lines to sign must not stand on a page alone.
 #block(breakable: false, above: 5mm)[
-  #signature("Examiner", shown(data.examiner))
-  #signature("Reviewed by", none)
+  == Limits of this conclusion
+  #list(..data.limits)
+
+  #block(above: 5mm)[
+    #signature("Examiner", shown(data.examiner))
+    #signature("Reviewed by", none)
+  ]
 ]
 
 #pagebreak(weak: true)
@@ -263,7 +266,7 @@
   ([Entry], [Time and subject], [Action and hash]),
   data.custody.map(entry => (
     entry.number,
-    [#entry.at \ #small(code(entry.subject, size: 6.6pt))],
+    [#entry.at \ #small(code(shortened(entry.subject), size: 6.6pt))],
     [#entry.action #text(fill: muted)[by] #shown(entry.actor) \ #small(code(entry.hash, size: 6.6pt))],
   )),
 )

@@ -79,6 +79,16 @@ def test_the_log_and_the_report_say_what_was_erased_and_what_was_kept(embedded):
     assert [change["statement"] for change in changes] == [of_references]
 
 
+def test_a_report_says_that_references_were_kept_for_an_extension(embedded):
+    camera, photos = embedded.new_camera(), pictures.references(39, 5)
+    first = embedded.wait(embedded.enrol(camera, photos[:4]))
+    job = embedded.wait(embedded.submit(camera, pictures.query(39)))
+    embedded.result(embedded.enrol(camera, photos[4:], extends=first["result"]["fingerprint_id"]))
+    assert embedded.http.post(f"/v1/jobs/{first['id']}/purge", json={}).json()["erased"] == []
+    (change,) = embedded.http.get(f"/v1/jobs/{job['id']}/report.json").json()["changes"]
+    assert "kept 4 of them" in change["statement"]
+
+
 def test_a_job_with_no_case_is_purged_with_its_parts(service):
     image = pictures.unique(pictures.query(1))
     search = service.wait(service.identify(image, camera_ids=[service.camera(1)]))
