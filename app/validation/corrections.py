@@ -2,10 +2,13 @@
 
 import importlib.util
 import io
+import os
+import re
 import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -67,8 +70,7 @@ def corrections(kind: str) -> list[Correction]:
             raise CorpusError("Lensfun corrections need lensfunpy: pip install lensfunpy")
         return [_radial(kind, lens[0], partial(_lensfun_map, lens)) for lens in LENSFUN_PROFILES]
     if kind == "imagemagick":
-        program = _program("ImageMagick", "magick", "convert")
-        barrel = [program, "in.png", "-distort", "Barrel", "0.01 -0.05 0.01", "out.png"]
+        barrel = [imagemagick(), "in.png", "-distort", "Barrel", "0.01 -0.05 0.01", "out.png"]
         return [Correction(kind, "Barrel 0.01 -0.05 0.01", partial(_through, barrel))]
     if kind == "gimp":
         script = (
@@ -77,10 +79,15 @@ def corrections(kind: str) -> list[Correction]:
             " (plug-in-lens-distortion RUN-NONINTERACTIVE image layer 0 0 -20 6 0 0)"
             ' (file-png-save RUN-NONINTERACTIVE image layer "out.png" "out.png" 0 1 0 0 0 0 0))'
         )
-        program = _program("GIMP 2.10", "gimp-console", "gimp")
+        program = _program("GIMP 2.10", ["gimp-console", "gimp"], "--version", r"\b2\.\d+\.\d+")
         batch = [program, "-idf", "-b", script, "-b", "(gimp-quit 0)"]
         return [Correction(kind, "Lens Distortion, main -20, edge 6", partial(_through, batch))]
     raise CorpusError(f"There is no correction called {kind!r}. Choose from {', '.join(KINDS)}.")
+
+
+def imagemagick() -> str:
+    """Find it by what it says it is: Windows has a ``convert`` too, which converts disks."""
+    return _program("ImageMagick", ["magick", "convert"], "-version", "^Version: ImageMagick")
 
 
 def _radial(kind: str, name: str, true_map: TrueMap) -> Correction:
@@ -128,11 +135,19 @@ def _lensfun_diagonal(profile: tuple[str, float, float], shape: Shape) -> tuple[
     return np.append(0, after), np.append(0, before - after)
 
 
-def _program(product: str, *names: str) -> str:
-    for name in names:
-        if path := shutil.which(name):
-            return path
-    raise CorpusError(f"That correction needs {product}, and {names[-1]} is not on the PATH.")
+def _program(product: str, names: list[str], version_flag: str, answer: str) -> str:
+    found = (shutil.which(name, path=folder) for name in names for folder in os.get_exec_path())
+    others = list(dict.fromkeys(filter(None, found)))
+    for path in others:
+        with suppress(OSError, subprocess.TimeoutExpired):
+            command = [path, version_flag]
+            said = subprocess.run(
+                command, stdin=subprocess.DEVNULL, capture_output=True, timeout=60, check=False
+            )
+            if re.search(answer, said.stdout.decode(errors="replace")):
+                return path
+    cause = f"{others[0]} is another program" if others else f"{names[-1]} is not on the PATH"
+    raise CorpusError(f"That correction needs {product}, and {cause}.")
 
 
 def _through(command: list[str], pixels: np.ndarray) -> np.ndarray:

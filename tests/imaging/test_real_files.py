@@ -1,6 +1,5 @@
 """Files from real devices and programs, against ImageMagick's reading of them."""
 
-import shutil
 import subprocess
 
 import numpy as np
@@ -8,14 +7,17 @@ import pytest
 from PIL import Image
 
 from app.imaging import ImageLimits, decode_image
+from app.validation import corrections
+from app.validation.corpus import CorpusError
 from tests.imaging.pictures import DEEP, tiff
 
 ANY_SIZE = ImageLimits(min_side=1)
 
 
 def imagemagick(*arguments):
-    program = shutil.which("magick") or shutil.which("convert")
-    if not program:
+    try:
+        program = corrections.imagemagick()
+    except CorpusError:
         pytest.skip("ImageMagick is not installed")
     return subprocess.run([program, *arguments], capture_output=True, check=True).stdout
 
@@ -43,6 +45,8 @@ def test_sample_files_decode_as_in_imagemagick(photos, name, options, tolerance)
 
 def test_an_iphone_heic_decodes_as_in_imagemagick(photos):
     """The two round differently and interpolate chroma differently, which shows at sharp edges."""
+    if b"HEIC" not in imagemagick("-list", "format"):
+        pytest.skip("this ImageMagick does not read HEIC")
     path = photos / "formats" / "IMG_2927.HEIC"
     difference = difference_from_imagemagick(path, "-colorspace", "sRGB")
     assert np.count_nonzero(difference > 2) < difference.size / 1000

@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 
 import pytest
@@ -7,6 +8,7 @@ from typer.testing import CliRunner
 
 from app.cli.main import app
 from app.prnu.decision.thresholds import NullModel, calibration
+from app.validation.corrections import imagemagick
 from tests.prnu.scenes import flats, photo
 
 SHAPE = (300, 400)
@@ -54,6 +56,28 @@ def test_validate_counts_true_and_false_pairs_and_says_what_it_left_out(lab, tmp
 def test_validate_names_a_bad_choice(lab, arguments, cause):
     result = run("validate", lab, *arguments)
     assert result.exit_code == 2 and cause in result.output
+
+
+def script(path, says):
+    path.parent.mkdir()
+    path.write_text(f"#!/bin/sh\necho '{says}'\n")
+    path.chmod(0o755)
+    return path
+
+
+@pytest.mark.parametrize(("kind", "name"), [("imagemagick", "convert"), ("gimp", "gimp")])
+def test_a_program_is_not_trusted_for_its_name(lab, tmp_path, monkeypatch, kind, name):
+    namesake = script(tmp_path / "system32" / name, "Invalid drive specification.")
+    monkeypatch.setenv("PATH", str(namesake.parent))
+    result = run("validate", lab, "--correction", kind, "--output", tmp_path / "out")
+    assert result.exit_code == 2 and "is another program" in " ".join(result.output.split())
+
+
+def test_imagemagick_is_found_behind_a_namesake(tmp_path, monkeypatch):
+    namesake = script(tmp_path / "system32" / "convert", "Invalid drive specification.")
+    real = script(tmp_path / "bin" / "convert", "Version: ImageMagick 6.9.11-60 Q16")
+    monkeypatch.setenv("PATH", f"{namesake.parent}{os.pathsep}{real.parent}")
+    assert imagemagick() == str(real)
 
 
 def test_one_camera_is_not_enough(lab):
