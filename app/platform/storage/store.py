@@ -10,7 +10,17 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+import tenacity
+
 from app.platform.problems import Problem
+
+# Windows refuses to replace or delete a file that any process has open, which is never for long.
+_once_it_is_closed = tenacity.retry(
+    retry=tenacity.retry_if_exception_type(PermissionError),
+    wait=tenacity.wait_fixed(0.1),
+    stop=tenacity.stop_after_delay(3),
+    reraise=True,
+)
 
 
 class FileStore:
@@ -43,7 +53,7 @@ class FileStore:
         if not target.parent.is_dir():
             target.parent.mkdir(exist_ok=True)
             _flush_folder(self.stored)
-        upload.replace(target)
+        _put(upload, target)
         _flush_folder(target.parent)
 
     def verified(self, sha256: str, filename: str) -> Path:
@@ -51,8 +61,7 @@ class FileStore:
         path = self.path(sha256)
         remedy = "Restore it from a backup or upload it again, and run `annulus verify`."
         try:
-            with path.open("rb") as file:
-                found = hashlib.file_digest(file, "sha256").hexdigest()
+            found = _sha256(path)
         except FileNotFoundError:
             detail = f"The stored copy ({sha256}) is missing. {remedy}"
             raise Problem.with_file(filename, "stored_file_missing", detail) from None
@@ -63,7 +72,7 @@ class FileStore:
 
     def erase(self, sha256: str) -> None:
         with suppress(FileNotFoundError):
-            self.path(sha256).unlink()
+            _once_it_is_closed(self.path(sha256).unlink)()
             _flush_folder(self.path(sha256).parent)
 
     def scratch_for(self, job_id: str) -> Path:
@@ -94,6 +103,21 @@ def storage_full() -> Problem:
         "then send the request again.",
         retry_after_s=60,
     )
+
+
+@_once_it_is_closed
+def _put(upload: Path, target: Path) -> None:
+    """Replacing repairs a damaged copy. A sound one that cannot be replaced does as well."""
+    try:
+        upload.replace(target)
+    except PermissionError:
+        if not (target.exists() and _sha256(target) == target.name):
+            raise
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _flush_folder(folder: Path) -> None:
