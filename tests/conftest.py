@@ -2,7 +2,7 @@
 
 import os
 import signal
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
 import pytest
 
@@ -12,11 +12,44 @@ from tests.support.servers import Postgres
 from tests.support.service import running
 
 _QUICK_TO_RECOVER = {"lease_s": 3, "shutdown_grace_s": 2}
+_SLOW_FIXTURES = {
+    *("embedded", "deployed", "service", "fragile_embedded", "fragile_deployed", "fragile"),
+    *("start_service", "start_module_service", "postgres", "browser", "photos"),
+}
+# These start servers without a fixture.
+_SLOW_TESTS = ("tests/cli/test_demo.py::test_the_demo_runs", "tests/migrations/")
 
 
 def pytest_configure():
     # Unwind as for Ctrl-C, so that a run that is cut short still stops its servers.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if _SLOW_FIXTURES & set(item.fixturenames) or item.nodeid.startswith(_SLOW_TESTS):
+            item.add_marker(pytest.mark.slow)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    with _skipping_what_is_unavailable():
+        return (yield)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_setup():
+    with _skipping_what_is_unavailable():
+        return (yield)
+
+
+@contextmanager
+def _skipping_what_is_unavailable():
+    try:
+        yield
+    except Unavailable as missing:
+        pytest.skip(str(missing))
 
 
 def _fail_skips_in_ci(report):
@@ -35,13 +68,6 @@ def pytest_make_collect_report():
     return _fail_skips_in_ci((yield))
 
 
-def _enter(stack, make):
-    try:
-        return stack.enter_context(make())
-    except Unavailable as missing:
-        pytest.skip(str(missing))
-
-
 @pytest.fixture(scope="session")
 def photos():
     """The folder of real photos, by camera."""
@@ -52,8 +78,8 @@ def photos():
 
 @pytest.fixture(scope="session")
 def postgres():
-    with ExitStack() as stack:
-        yield _enter(stack, Postgres)
+    with Postgres() as server:
+        yield server
 
 
 @pytest.fixture(scope="session")
@@ -67,8 +93,8 @@ def embedded(tmp_path_factory):
 def deployed(tmp_path_factory, postgres):
     """A shared service on Postgres, Redis and two Celery worker processes. Leave it working."""
     folder = tmp_path_factory.mktemp("deployed")
-    with ExitStack() as stack:
-        yield _enter(stack, lambda: running("deployed", folder, postgres, workers=2))
+    with running("deployed", folder, postgres, workers=2) as service:
+        yield service
 
 
 @pytest.fixture(params=["embedded", "deployed"])
@@ -87,8 +113,8 @@ def fragile_embedded(tmp_path_factory):
 @pytest.fixture(scope="session")
 def fragile_deployed(tmp_path_factory, postgres):
     folder = tmp_path_factory.mktemp("fragile")
-    with ExitStack() as stack:
-        yield _enter(stack, lambda: running("deployed", folder, postgres, **_QUICK_TO_RECOVER))
+    with running("deployed", folder, postgres, **_QUICK_TO_RECOVER) as service:
+        yield service
 
 
 @pytest.fixture(params=["embedded", "deployed"])
@@ -102,7 +128,7 @@ def _starter(request, tmp_path_factory):
         def start(mode="embedded", **settings):
             folder = tmp_path_factory.mktemp(mode)
             postgres = request.getfixturevalue("postgres") if mode == "deployed" else None
-            return _enter(stack, lambda: running(mode, folder, postgres, **settings))
+            return stack.enter_context(running(mode, folder, postgres, **settings))
 
         yield start
 

@@ -25,7 +25,10 @@ def freeze(service, processes):
 @contextmanager
 def workers_frozen(service):
     """Jobs submitted in this block stay queued."""
-    processes = wait_until(service.worker_processes, "a worker").values()
+    # One that is still warming up would escape the freeze, and take the job.
+    expected = service.settings.get("workers") or 1
+    wait_until(lambda: len(service.worker_processes()) >= expected, "every worker")
+    processes = service.worker_processes().values()
     freeze(service, processes)
     try:
         yield

@@ -1,6 +1,7 @@
 """Child processes that a test can stop, kill and start again."""
 
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -10,6 +11,13 @@ from contextlib import suppress
 
 class Unavailable(Exception):
     """This machine lacks something. Tests skip on it, except in CI."""
+
+
+def program(name):
+    """Servers are often in a folder that only root has on its PATH."""
+    if path := shutil.which(name) or shutil.which(name, path="/usr/sbin"):
+        return path
+    raise Unavailable(f"{name} is not installed")
 
 
 def free_port():
