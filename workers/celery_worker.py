@@ -1,8 +1,9 @@
-"""The deployed mode's workers: ``python -m workers.celery_worker``, run by ``annulus worker``."""
+"""The deployed mode's workers, run by ``annulus worker``."""
 
 import ctypes
 import multiprocessing
 import os
+import sys
 from typing import Any
 
 from celery import signals
@@ -68,6 +69,18 @@ def _sign_off(**_: Any) -> None:
         _worker.sign_off()
 
 
+def run() -> None:
+    """Celery's command line is not used: it would obey variables such as APP and BROKER_URL."""
+    worker = celery.Worker(
+        concurrency=max(settings.workers, 1),
+        quiet=True,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
+    worker.start()
+    sys.exit(worker.exitcode)
+
+
 if __name__ == "__main__":
-    alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    celery.worker_main(["--quiet", "worker", f"--concurrency={max(settings.workers, 1)}", *alone])
+    run()

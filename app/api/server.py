@@ -1,9 +1,13 @@
 """The API as a process."""
 
+import asyncio
 import socket
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from types import FrameType
 
 import uvicorn
+from anyio.to_thread import current_default_thread_limiter
 
 from app.api.application import create_app
 from app.platform.runtime import Runtime
@@ -25,10 +29,40 @@ class Server(uvicorn.Server):
             )
         )
 
-    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        self._runtime.database.while_queued = _ThreadPool().one_more
+        await super().startup(sockets)
+
+    def stop(self) -> None:
         # Event streams would otherwise hold the shutdown open for as long as their jobs run.
         self._runtime.stopping.set()
-        self.force_exit, self.should_exit = self.should_exit, True
+        self.should_exit = True
+
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        self.force_exit = self.should_exit
+        self.stop()
+
+
+class _ThreadPool:
+    """The threads that routes run in. Writers that only wait must not take them all from reads."""
+
+    def __init__(self) -> None:
+        self._loop, self._limiter = asyncio.get_running_loop(), current_default_thread_limiter()
+
+    @contextmanager
+    def one_more(self) -> Iterator[None]:
+        self._grow(1)
+        try:
+            yield
+        finally:
+            self._grow(-1)
+
+    def _grow(self, threads: int) -> None:
+        def grow() -> None:
+            self._limiter.total_tokens += threads
+
+        with suppress(RuntimeError):  # The server has stopped.
+            self._loop.call_soon_threadsafe(grow)
 
 
 def listen(host: str, port: int) -> socket.socket:

@@ -1,8 +1,9 @@
 """Sessions on SQLite or Postgres that behave alike."""
 
 import sqlite3
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import UTC, datetime
 from typing import Any
 
@@ -16,12 +17,21 @@ SQLITE_FILE = "annulus.sqlite3"
 # Errors that mean "not now" rather than "not ever".
 UNAVAILABLE = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
 _WRITE_LOCK = int.from_bytes(b"annulus", "big")
+_WRITE_WAIT_S = 30
+_IDLE_LIMIT = "idle_in_transaction_session_timeout"
+# Enough for all of a worker's threads, so that a lease's renewal keeps its place in the line.
+_CONNECTED_WRITERS = 4
+# SQLite reports a quota, or a limit on a file's size, only as a failed write.
+_NO_ROOM = ("SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_SHMSIZE", "53100")
 
 
 class Database:
     def __init__(self, settings: Settings) -> None:
         self.engine = _postgres(settings) if settings.database_url else _sqlite(settings)
         self.is_sqlite = self.engine.dialect.name == "sqlite"
+        self.while_queued: Callable[[], AbstractContextManager[None]] = nullcontext
+        self._writers = threading.Semaphore(_CONNECTED_WRITERS)
+        self._idle_limit_ms = str(round(max(settings.lease_s, 5) * 1000))
 
     @contextmanager
     def read(self) -> Iterator[Session]:
@@ -36,11 +46,14 @@ class Database:
         SQLite has one writer anyway, and the audit chain needs its entries in one order. Holding
         Postgres to the same rule makes every check-then-change safe on both, so keep blocks short.
         """
-        with Session(self.engine, expire_on_commit=False) as session, session.begin():
+        with self._turn_to_write(), self.read() as session, session.begin():
             if self.is_sqlite:
                 session.connection().exec_driver_sql("BEGIN IMMEDIATE")
             else:
-                session.execute(select(func.pg_advisory_xact_lock(_WRITE_LOCK)))
+                # A process that freezes while it writes must not keep the lock. The limit is set
+                # for this transaction alone, since a pooler may give the next another connection.
+                limit = func.set_config(_IDLE_LIMIT, self._idle_limit_ms, True)
+                session.execute(select(limit, func.pg_advisory_xact_lock(_WRITE_LOCK)))
             yield session
 
     @contextmanager
@@ -51,9 +64,20 @@ class Database:
                 session.connection().exec_driver_sql("BEGIN")
             else:
                 session.connection(execution_options={"isolation_level": "REPEATABLE READ"})
-                timeout = func.set_config("idle_in_transaction_session_timeout", "0", True)
-                session.execute(select(timeout))
+                session.execute(select(func.set_config(_IDLE_LIMIT, "0", True)))
             yield session
+
+    @contextmanager
+    def _turn_to_write(self) -> Iterator[None]:
+        """Have all but a few writers wait here, where they hold no connection that a read needs."""
+        if not self._writers.acquire(blocking=False):
+            with self.while_queued():
+                if not self._writers.acquire(timeout=_WRITE_WAIT_S):
+                    raise exc.TimeoutError(f"No turn to write came in {_WRITE_WAIT_S} seconds.")
+        try:
+            yield
+        finally:
+            self._writers.release()
 
 
 def clock(session: Session) -> datetime:
@@ -71,13 +95,13 @@ def keep_alive(session: Session) -> None:
 def is_full(error: Exception) -> bool:
     cause = getattr(error, "orig", None)
     code = getattr(cause, "sqlite_errorname", None) or getattr(cause, "sqlstate", None)
-    return code in ("SQLITE_FULL", "53100")
+    return code in _NO_ROOM
 
 
 def _sqlite(settings: Settings) -> Engine:
     engine = create_engine(
         URL.create("sqlite", database=str(settings.data_dir / SQLITE_FILE)),
-        connect_args={"timeout": 30, "isolation_level": None},
+        connect_args={"timeout": _WRITE_WAIT_S, "isolation_level": None},
         max_overflow=-1,
         hide_parameters=True,
     )
@@ -98,20 +122,18 @@ def _sqlite(settings: Settings) -> Engine:
 
 def _postgres(settings: Settings) -> Engine:
     assert settings.database_url
-    engine = create_engine(
+    return create_engine(
         settings.database_url.get_secret_value(),
-        connect_args={"connect_timeout": 5, "tcp_user_timeout": 30_000, "keepalives_idle": 10},
+        connect_args={
+            "connect_timeout": 5,
+            "tcp_user_timeout": 30_000,
+            "keepalives_idle": 10,
+            "client_encoding": "utf8",
+            # A prepared statement stays on its connection, which a pooler hands to someone else.
+            "prepare_threshold": None,
+        },
         pool_pre_ping=True,
         pool_size=10,
         pool_timeout=10,
         hide_parameters=True,
     )
-
-    @event.listens_for(engine, "connect")
-    def prepare(connection: Any, _: Any) -> None:
-        # A process that freezes while it writes must not keep the write lock.
-        milliseconds = round(max(settings.lease_s, 5) * 1000)
-        connection.execute(f"SET idle_in_transaction_session_timeout = {milliseconds}")
-        connection.commit()
-
-    return engine

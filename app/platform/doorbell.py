@@ -16,7 +16,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
+from app.platform import lifeline
 from app.platform.live import ForgivingRedis
+from app.platform.redis_url import SOCKET_OPTIONS, TLS_OPTIONS, connection_options
 from app.platform.settings import Settings
 
 if TYPE_CHECKING:
@@ -43,14 +45,24 @@ class Doorbell(Protocol):
 
 
 def celery_app(redis_url: str) -> "Celery":
-    from celery import Celery  # Embedded mode never needs it.
+    # Celery ranks these above all that it is told, and they are meant for some other program.
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]
 
-    celery = Celery("annulus", broker=redis_url)
+    from celery import Celery  # Embedded mode never needs it.
+    from kombu.utils.url import as_url
+
+    options = connection_options(redis_url)
+    user, password = options.get("username", ""), options.get("password", "")
+    broker = as_url("redis", options["host"], options["port"], user, password, str(options["db"]))
+    celery = Celery("annulus", broker=broker, fixups=[])
     celery.conf.update(
         task_default_queue=QUEUE,
         task_ignore_result=True,
         task_publish_retry=False,
-        broker_transport_options={"socket_timeout": 5, "socket_connect_timeout": 2},
+        broker_use_ssl={name: options[name] for name in TLS_OPTIONS if name in options},
+        broker_transport_options={"socket_timeout": 5, "socket_connect_timeout": 2}
+        | {name: options[name] for name in SOCKET_OPTIONS if name in options},
     )
     return celery
 
@@ -86,7 +98,7 @@ class CeleryDoorbell:
 
 
 class LocalWorkers:
-    """The embedded mode's worker processes, kept alive and rung through their standard input.
+    """The embedded mode's worker processes, kept alive, and rung and stopped through a pipe.
 
     The pipe closes however the service ends, so a worker never outlives it.
     """
@@ -111,8 +123,7 @@ class LocalWorkers:
     def stop(self) -> None:
         with self._starting:
             self._stopping.set()
-        for process in self._processes.values():
-            process.terminate()
+        self._tell_all(lifeline.STOP)
         for process in self._processes.values():
             try:
                 process.wait(self._settings.shutdown_grace_s + 3)
@@ -122,13 +133,16 @@ class LocalWorkers:
             keeper.join(5)
 
     def ring(self, times: int = 1) -> None:
-        for process in list(self._processes.values()):
-            assert process.stdin
-            with suppress(OSError, ValueError):  # It has died, or has many rings unread.
-                process.stdin.write(b".")
+        self._tell_all(lifeline.RING)
 
     def unanswered(self) -> int:
         return 0
+
+    def _tell_all(self, message: bytes) -> None:
+        for process in list(self._processes.values()):
+            assert process.stdin
+            with suppress(OSError, ValueError):  # It has died, or has many rings unread.
+                process.stdin.write(message)
 
     def _keep_alive(self, worker_id: str, on_worker_gone: OnWorkerGone) -> None:
         while True:
@@ -145,7 +159,8 @@ class LocalWorkers:
 
     def _spawn(self, worker_id: str) -> subprocess.Popen[bytes]:
         process = subprocess.Popen(
-            worker_command("embedded", worker_id),
+            # -P: a folder called "app" or "workers" in the working folder must not shadow ours.
+            [sys.executable, "-P", "-m", "workers.embedded", worker_id],
             stdin=subprocess.PIPE,
             bufsize=0,
             env=worker_environment(self._settings),
@@ -153,11 +168,6 @@ class LocalWorkers:
         if os.name == "posix" and process.stdin:
             os.set_blocking(process.stdin.fileno(), False)
         return process
-
-
-def worker_command(module: str, *arguments: str) -> list[str]:
-    # -P: a folder called "app" or "workers" where the service was started must not shadow ours.
-    return [sys.executable, "-P", "-m", f"workers.{module}", *arguments]
 
 
 def worker_environment(settings: Settings) -> dict[str, str]:
@@ -170,6 +180,6 @@ def worker_environment(settings: Settings) -> dict[str, str]:
     environment.pop("ANNULUS_ADMIN_KEY", None)
     home = Path(__file__).parents[2]
     if (home / "pyproject.toml").exists():  # A checkout, which need not be installed.
-        known = environment.get("PYTHONPATH")
-        environment["PYTHONPATH"] = f"{home}{os.pathsep}{known}" if known else str(home)
+        folders = [str(home), str(home / "client"), environment.get("PYTHONPATH")]
+        environment["PYTHONPATH"] = os.pathsep.join(filter(None, folders))
     return environment

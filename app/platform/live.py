@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from app.platform.redis_url import connection_options
 from app.platform.rows import Json
 
 log = logging.getLogger(__name__)
@@ -27,9 +28,9 @@ class ForgivingRedis:
         from redis.retry import Retry
 
         self._errors = (redis.RedisError, OSError)
-        self._client = redis.Redis.from_url(
-            url, socket_timeout=1, socket_connect_timeout=1, retry=Retry(NoBackoff(), 0)
-        )
+        options = {"socket_timeout": 1, "socket_connect_timeout": 1, **connection_options(url)}
+        pool = redis.ConnectionPool(**options, retry=Retry(NoBackoff(), 0))
+        self._client = redis.Redis(connection_pool=pool)
         self._failed_at: float | None = None
 
     def attempt(self, action: Callable[[Any], Answer]) -> Answer | None:

@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, SecretStr, field_validator, model_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from app.platform.redis_url import connection_options
 from app.prnu.options import MatchOptions, TrackerSettings
 
 MEGABYTE = 2**20
@@ -25,6 +26,10 @@ class Settings(BaseSettings):
     database_url: SecretStr | None = None
     redis_url: SecretStr | None = None
     admin_key: SecretStr | None = None
+
+    # Read by `annulus migrate` alone
+    service_role: str | None = Field(default=None, max_length=63)
+    service_password: SecretStr | None = None
 
     # Reports
     lab_name: str | None = None
@@ -93,16 +98,18 @@ class Settings(BaseSettings):
     @field_validator("redis_url")
     @classmethod
     def _redis(cls, url: SecretStr | None) -> SecretStr | None:
-        if url is not None and not url.get_secret_value().startswith(("redis://", "rediss://")):
-            raise ValueError("must start with redis:// or rediss://")
+        if url is not None:
+            connection_options(url.get_secret_value())
         return url
 
     @model_validator(mode="after")
-    def _one_database_for_all_workers(self) -> Self:
+    def _what_needs_postgres_has_it(self) -> Self:
         if self.redis_url and not self.database_url:
             raise ValueError(
                 "ANNULUS_REDIS_URL selects deployed mode, which also needs ANNULUS_DATABASE_URL"
             )
+        if self.service_role and not self.database_url:
+            raise ValueError("ANNULUS_SERVICE_ROLE is a Postgres role: set ANNULUS_DATABASE_URL")
         return self
 
     @property

@@ -28,14 +28,14 @@ def temporary_service(folder: Path) -> Iterator[tuple[str, str]]:
     environment = {
         name: value for name, value in os.environ.items() if not name.upper().startswith("ANNULUS_")
     }
-    command = [sys.executable, "-m", "app.cli", "serve", "--port", str(port), "--data-dir", "data"]
+    options = ["--port", str(port), "--data-dir", "data", "--until-stdin-closes"]
     log = folder / "service.log"
     with log.open("wb") as output:
         process = subprocess.Popen(
-            command,
+            [sys.executable, "-m", "app.cli", "serve", *options],
             cwd=folder,
             env={**environment, "ANNULUS_ADMIN_KEY": key},
-            stdin=subprocess.DEVNULL,
+            stdin=subprocess.PIPE,
             stdout=output,
             stderr=output,
         )
@@ -52,7 +52,8 @@ def temporary_service(folder: Path) -> Iterator[tuple[str, str]]:
         detail = "\n".join([error.detail, "The service's log ends:", *tail])
         raise AnnulusError(error.code, detail) from error
     finally:
-        process.terminate()
+        assert process.stdin
+        process.stdin.close()
         try:
             process.wait(_STOP_SECONDS)
         except subprocess.TimeoutExpired:

@@ -17,10 +17,11 @@ def serve(
         int | None,
         typer.Option(min=0, help="Embedded worker processes. Default: ANNULUS_WORKERS, or 1."),
     ] = None,
+    until_stdin_closes: Annotated[bool, typer.Option("--until-stdin-closes", hidden=True)] = False,
 ) -> None:
     """Run the API and the console, with a worker unless ANNULUS_REDIS_URL is set."""
     from app.api.server import Server, listen
-    from app.platform import logs
+    from app.platform import lifeline, logs
     from app.records.access.service import ensure_admin_key
 
     settings = load_settings(data_dir=data_dir, workers=workers)
@@ -41,7 +42,10 @@ def serve(
         typer.echo(f"Data in {settings.data_dir}")
         if generated:
             typer.echo(f"\nAdmin key, shown only this once:\n\n    {generated}\n")
-        Server(runtime).run([listener])
+        server = Server(runtime)
+        if until_stdin_closes:
+            lifeline.listen(lambda _: None, on_closed=server.stop)
+        server.run([listener])
 
 
 def worker(
@@ -52,11 +56,22 @@ def worker(
     ] = None,
 ) -> None:
     """Run Celery workers, or with no ANNULUS_REDIS_URL, one more embedded worker."""
-    from app.platform.doorbell import worker_command, worker_environment
+    from app.platform.doorbell import worker_environment
 
     settings = load_settings(data_dir=data_dir, workers=workers)
-    command = worker_command("celery_worker" if settings.redis_url else "embedded")
-    os.execve(sys.executable, command, worker_environment(settings))
+    if settings.redis_url and os.name != "posix":
+        fail("Celery's workers do not run on Windows. Run them on Linux, or use embedded mode.")
+    # The workers run in this process, so that whoever started it can watch it and stop it.
+    os.environ.update(worker_environment(settings))
+    os.environ.pop("ANNULUS_ADMIN_KEY", None)
+    if settings.redis_url:
+        from workers import celery_worker
+
+        celery_worker.run()
+    else:
+        from workers import embedded
+
+        embedded.run()
 
 
 def worker_health(data_dir: DataDir = None) -> None:
