@@ -9,8 +9,10 @@ from typing import TypeVar
 
 from sqlalchemy.orm import Session
 
+from app.platform import logs
 from app.platform.callers import Actor
-from app.platform.database import UNAVAILABLE, clock
+from app.platform.database import UNAVAILABLE, clock, is_full
+from app.platform.problems import Problem
 from app.platform.rows import Json
 from app.platform.runtime import Runtime
 from app.prnu.results import AnnulusEvent
@@ -23,6 +25,11 @@ log = logging.getLogger(__name__)
 _BATCH_S = 0.19  # Every second pulse: a write to the database takes time from the search.
 Answer = TypeVar("Answer")
 Change = Callable[[Session, JobRow], None]
+_NO_ROOM = Problem(
+    "storage_full",
+    "The database has no room for this job's result: its disk is full, or over its quota. Ask the "
+    "service's administrator to free some, then submit the job again.",
+)
 
 
 class ClaimLost(Exception):
@@ -93,19 +100,41 @@ class Attempt:
         self.conclude(change)
 
     def hand_back(self) -> None:
-        self.conclude(lambda _, job: lifecycle.requeue(job))
+        self._end(lambda: self._write_last(lambda _, job: lifecycle.requeue(job)))
 
     def conclude(self, change: Change) -> None:
-        """Make this attempt's last write, which must give up the claim."""
+        """Make this attempt's last write, which must give up the claim.
+
+        If the database has no room for it, the job fails and says so. If there is no room even for
+        that, both are tried again, so that the result is kept once there is.
+        """
+
+        def write() -> None:
+            try:
+                self._write_last(change)
+            except UNAVAILABLE as error:
+                if not is_full(error):
+                    raise
+                self._write(self._fail_for_lack_of_room, with_events=False)
+                log.error("the database is full", extra={"code": _NO_ROOM.code})
+
+        self._end(write)
+
+    def _end(self, write: Callable[[], None]) -> None:
         self.concluding = True
         self._close_stage("done")
+        self._patiently(write)
+        self.lost = True
 
+    def _write_last(self, change: Change) -> None:
         def timed(session: Session, job: JobRow) -> None:
             job.stage_seconds = {name: round(s, 4) for name, s in self._seconds.items()}
             change(session, job)
 
-        self._patiently(lambda: self._write(timed, with_events=True))
-        self.lost = True
+        self._write(timed, with_events=True)
+
+    def _fail_for_lack_of_room(self, session: Session, job: JobRow) -> None:
+        lifecycle.finish(session, self.actor, job, _NO_ROOM)
 
     def _report(self, event: str, data: Json, extra: Json) -> None:
         self.check()
@@ -141,5 +170,8 @@ class Attempt:
             try:
                 return action()
             except UNAVAILABLE as error:
-                log.warning("waiting for the database", extra={"cause": type(error).__name__})
+                cause = "it is full" if is_full(error) else type(error).__name__
+                # A task may read in a thread of its own, which does not inherit the job's tags.
+                with logs.tagged(job_id=self.job.id, request_id=self.job.request_id):
+                    log.warning("waiting for the database", extra={"cause": cause})
                 time.sleep(1)

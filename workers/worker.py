@@ -121,7 +121,10 @@ class Worker:
 
     def _keep_beating(self) -> None:
         while not self._signed_off.wait(self._runtime.settings.heartbeat_s):
-            self._beat()
+            try:
+                self._beat()
+            except Exception:  # Were this thread to end, a working process would count as dead.
+                log.exception("could not send a heartbeat")
 
 
 def _as_problem(error: Exception) -> Problem:

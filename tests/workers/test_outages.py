@@ -1,9 +1,10 @@
 """Redis and Postgres going away, and coming back, under a deployed service."""
 
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import psutil
+import psycopg
 import pytest
 
 from app.platform.doorbell import QUEUE
@@ -11,7 +12,7 @@ from tests.support import pictures
 from tests.support.faults import assert_ended_once, held_enrolment, held_match
 from tests.support.processes import wait_until
 from tests.support.raw_http import END, begun, part_header, refusal, send_chunk
-from tests.support.service import problem
+from tests.support.service import job_id, problem
 
 
 @pytest.fixture
@@ -99,6 +100,22 @@ def test_postgres_crashing_mid_job(service):
     assert_ended_once(service, held.id)
     assert_ended_once(service, service.submit(camera, pictures.query(1), headers=headers))
     assert service.verify().faults == []
+
+
+def test_postgres_crashing_while_the_fingerprint_loads_is_logged_under_the_job(service):
+    """The fingerprint is read in a thread of its own, and only by a worker that is new to it."""
+    camera = service.new_camera()
+    service.result(service.enrol(camera, pictures.references(2)))
+    waiting = (
+        "SELECT 1 FROM pg_locks WHERE relation = 'fingerprint_chunks'::regclass AND NOT granted"
+    )
+    with closing(psycopg.connect(service.settings["database_url"])) as blocker:
+        blocker.execute("LOCK TABLE fingerprint_chunks")
+        job = job_id(service.submit(camera, pictures.query(2)))
+        wait_until(lambda: blocker.execute(waiting).fetchone(), "the worker to ask for it")
+        with down(service.postgres):
+            service.wait_for_log(job, "waiting for the database")
+    assert assert_ended_once(service, job)["result"]["verdict"] == "match"
 
 
 def test_postgres_crashing_during_an_upload_gives_no_202(service):

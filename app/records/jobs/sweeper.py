@@ -2,11 +2,10 @@
 
 import logging
 import time
-from contextlib import suppress
 
 from sqlalchemy import func, select
 
-from app.platform.database import UNAVAILABLE, clock
+from app.platform.database import UNAVAILABLE, clock, is_full
 from app.platform.runtime import Runtime
 from app.records.jobs import lifecycle, roster
 from app.records.jobs.models import UNFINISHED, JobRow
@@ -28,9 +27,9 @@ def sweep_until_stopped(runtime: Runtime) -> None:
             if now - tidied_at > settings.lease_s:
                 tidy(runtime)
                 tidied_at = now
-        except UNAVAILABLE:
+        except UNAVAILABLE as error:
             if reachable_since is not None:
-                log.warning("the database is unavailable")
+                log.warning("the database is %s", "full" if is_full(error) else "unavailable")
             reachable_since = None
         except Exception:
             log.exception("the sweep failed")
@@ -53,8 +52,12 @@ def recover_lost_jobs(runtime: Runtime) -> None:
 
 def take_back_jobs(runtime: Runtime, worker_id: str) -> None:
     """This worker is known to be dead, so its job need not wait for the lease to run out."""
-    with suppress(*UNAVAILABLE), runtime.database.write() as session:
-        roster.sign_off(session, worker_id)
+    try:
+        with runtime.database.write() as session:
+            roster.sign_off(session, worker_id)
+    except Exception as error:  # The caller must live to start the next worker.
+        cause = str(getattr(error, "orig", error))
+        log.warning("could not strike a worker off", extra={"worker": worker_id, "cause": cause})
 
 
 def ring_for_waiting_jobs(runtime: Runtime) -> None:
