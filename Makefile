@@ -4,9 +4,9 @@ VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --system-certs --universal \
-	--python-version 3.11 --fork-strategy fewest --no-header --no-annotate
+	--python-version 3.11 --fork-strategy fewest --no-header --no-annotate --generate-hashes
 
-.PHONY: help demo run test lint format openapi lock clean
+.PHONY: help demo run quick test lint format openapi lock .env clean
 
 help: ## List these targets
 	@sed -n 's/^\([a-z.]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-9s %s\n", $$1, $$2}'
@@ -16,6 +16,9 @@ demo: $(VENV)/runtime.installed ## Enrol a simulated camera and match two photos
 
 run: $(VENV)/runtime.installed ## Serve in embedded mode (ARGS="--port 9000")
 	@$(BIN)/annulus serve $(ARGS)
+
+quick: $(VENV)/dev.installed ## Run the tests that need no server or browser
+	$(BIN)/pytest -m "not slow" $(ARGS)
 
 test: $(VENV)/dev.installed ## Run the tests (ARGS="tests/imaging -x")
 	$(BIN)/pytest $(ARGS)
@@ -39,10 +42,13 @@ lock: | $(BIN)/python ## Pin what pyproject.toml asks for (ARGS=--upgrade moves 
 	$(LOCK) $(ARGS) --output-file requirements/runtime.txt
 	$(LOCK) $(ARGS) --all-extras --constraint requirements/runtime.txt --output-file requirements/dev.txt
 
-.env: ## Make the secrets that docker-compose.yml needs
-	@umask 077 && for name in POSTGRES_PASSWORD ANNULUS_ADMIN_KEY; do \
-		$(PYTHON) -c "import secrets; print('$$name=' + secrets.token_hex(24))"; done > $@
-	@echo "Wrote $@. The first admin key is in it."
+.env: ## Make the secrets that docker-compose.yml needs, keeping those that exist
+	@umask 077; \
+	add() { $(PYTHON) -c "import secrets; print('$$1=' + secrets.token_hex(24))" >> $@ && \
+		echo "Wrote $$1 to $@."; }; \
+	[ -e $@ ] || { add POSTGRES_PASSWORD && add ANNULUS_ADMIN_KEY; } || { rm -f $@; exit 1; }; \
+	[ -z "$$(tail -c 1 $@)" ] || echo >> $@; \
+	grep -q '^ANNULUS_SERVICE_PASSWORD=' $@ || add ANNULUS_SERVICE_PASSWORD
 
 clean: ## Remove the virtual environment and tool caches, but no data
 	rm -rf $(VENV) dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

@@ -3,10 +3,10 @@
 
 x-environment: &environment
   ANNULUS_DATA_DIR: /var/lib/annulus
-  ANNULUS_DATABASE_URL: postgresql://annulus@postgres:5432/annulus
+  ANNULUS_DATABASE_URL: postgresql://annulus_service@postgres:5432/annulus
   ANNULUS_REDIS_URL: redis://redis:6379/0
   # Kept out of the URL, so that it may hold any character.
-  PGPASSWORD: ${POSTGRES_PASSWORD:?set it in .env, which "make .env" writes}
+  PGPASSWORD: &service-password ${ANNULUS_SERVICE_PASSWORD:?run "make .env", which adds it}
   # A name with no value is passed on if it is set.
   ANNULUS_LAB_NAME:
   ANNULUS_REPORT_INCLUDE_PHOTO:
@@ -60,6 +60,7 @@ services:
     environment:
       <<: *environment
       ANNULUS_ADMIN_KEY:
+      FORWARDED_ALLOW_IPS:
     networks: [backend, published]
     # Keys travel in plain HTTP, so only this host can connect unless told otherwise.
     ports:
@@ -83,9 +84,16 @@ services:
       timeout: 20s
       start_period: 3m
 
+  # Only this connects as the tables' owner. It makes the lesser role that the others use.
   migrate:
     <<: *annulus
     command: [annulus, migrate]
+    environment:
+      <<: *environment
+      ANNULUS_DATABASE_URL: postgresql://annulus@postgres:5432/annulus
+      PGPASSWORD: &owner-password ${POSTGRES_PASSWORD:?run "make .env", which writes it}
+      ANNULUS_SERVICE_ROLE: annulus_service
+      ANNULUS_SERVICE_PASSWORD: *service-password
     restart: "no"
     depends_on:
       postgres:
@@ -97,7 +105,7 @@ services:
     environment:
       POSTGRES_USER: annulus
       POSTGRES_DB: annulus
-      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set it in .env, which "make .env" writes}
+      POSTGRES_PASSWORD: *owner-password
     volumes:
       - database:/var/lib/postgresql/data
     networks: [backend]

@@ -6,6 +6,8 @@ from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
 
 from app.platform.database import Database
 
@@ -39,9 +41,21 @@ def require_current(database: Database) -> None:
 def _revisions(database: Database) -> tuple[str | None, str | None]:
     scripts = ScriptDirectory.from_config(alembic_config())
     with database.read() as session:
+        if not database.is_sqlite:
+            _require_utf8(session)
         stored = MigrationContext.configure(session.connection()).get_current_revision()
     if stored and stored not in {script.revision for script in scripts.walk_revisions()}:
         raise SchemaMismatch(
             f"The database was made by a later release (schema {stored}). Upgrade Annulus."
         )
     return stored, scripts.get_current_head()
+
+
+def _require_utf8(session: Session) -> None:
+    encoding = session.scalar(select(func.current_setting("server_encoding")))
+    if encoding != "UTF8":
+        raise SchemaMismatch(
+            f"The database's encoding is {encoding}, and names in any script need UTF8. Make one "
+            "with `createdb --encoding=UTF8 --locale=C --template=template0 NAME`, and move any "
+            "data there with pg_dump and pg_restore."
+        )

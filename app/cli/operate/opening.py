@@ -59,6 +59,12 @@ def open_store(settings: "Settings", *, migrate: bool = False) -> Iterator["Runt
             if runtime.database.is_sqlite:
                 runtime.files.prepare()
             schema.migrate(runtime.database)
+            if settings.service_role:
+                from app.platform.service_role import grant
+
+                password = settings.service_password
+                secret = password.get_secret_value() if password else None
+                grant(runtime.database, settings.service_role, secret)
         elif runtime.database.is_sqlite and not (settings.data_dir / SQLITE_FILE).exists():
             fail(f"{settings.data_dir} holds no Annulus data. Name the folder with --data-dir.")
         schema.require_current(runtime.database)
