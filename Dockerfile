@@ -3,9 +3,10 @@ FROM python:3.11-slim-bookworm AS build
 ENV PATH=/opt/annulus/bin:$PATH PIP_DISABLE_PIP_VERSION_CHECK=1
 WORKDIR /source
 COPY requirements/runtime.txt ./
-RUN python -m venv /opt/annulus && pip install --no-cache-dir --requirement runtime.txt
-COPY pyproject.toml README.md ./
+RUN python -m venv /opt/annulus && pip install --no-cache-dir --require-hashes --requirement runtime.txt
+COPY pyproject.toml README.md THIRD-PARTY-NOTICES.md ./
 COPY app app
+COPY client client
 COPY migrations migrations
 COPY workers workers
 RUN pip install --no-cache-dir --no-deps .

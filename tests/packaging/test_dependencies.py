@@ -1,4 +1,5 @@
 import ast
+import re
 import sys
 import tomllib
 from importlib.metadata import packages_distributions
@@ -7,9 +8,12 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+import annulus_client.version
+import app
 from tests.support.pictures import CHECKOUT
 
 PROJECT = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]
+CLIENT = tomllib.loads((CHECKOUT / "client/pyproject.toml").read_text())["project"]
 EXTRAS = PROJECT["optional-dependencies"]
 RUNTIME = PROJECT["dependencies"]
 EVERYTHING = RUNTIME + [line for extra in EXTRAS.values() for line in extra]
@@ -22,7 +26,11 @@ def by_name(lines):
 
 
 def lock(name):
-    return by_name((CHECKOUT / "requirements" / f"{name}.txt").read_text().splitlines())
+    return by_name(entry.partition(" --hash")[0] for entry in lock_entries(name))
+
+
+def lock_entries(name):
+    return (CHECKOUT / "requirements" / f"{name}.txt").read_text().replace("\\\n", "").splitlines()
 
 
 def imported_by(folders):
@@ -36,12 +44,18 @@ def imported_by(folders):
 
 @pytest.mark.parametrize(
     ("folders", "declared"),
-    [(SOURCE, RUNTIME + EXTRAS["lensfun"]), (TOOLING, EVERYTHING)],
-    ids=["source", "tooling"],
+    [
+        (SOURCE, RUNTIME + EXTRAS["lensfun"]),
+        (TOOLING, EVERYTHING),
+        (["client"], CLIENT["dependencies"]),
+    ],
+    ids=["source", "tooling", "client"],
 )
 def test_whatever_is_imported_is_declared(folders, declared):
     providers, names = packages_distributions(), set(by_name(declared))
-    foreign = set(imported_by(folders)) - sys.stdlib_module_names - {*SOURCE, *TOOLING}
+    foreign = (
+        set(imported_by(folders)) - sys.stdlib_module_names - {*SOURCE, *TOOLING, "annulus_client"}
+    )
     undeclared = [
         module
         for module in foreign
@@ -62,3 +76,33 @@ def test_the_locks_pin_what_is_declared(name, declared):
 def test_tests_run_on_the_versions_that_are_deployed():
     dev = lock("dev")
     assert all(dev[name].specifier == pin.specifier for name, pin in lock("runtime").items())
+
+
+@pytest.mark.parametrize("name", ["runtime", "dev"])
+def test_every_pin_has_hashes_and_names_no_host(name):
+    entries = lock_entries(name)
+    assert entries and [e for e in entries if "--hash=sha256:" not in e or "://" in e] == []
+
+
+def test_the_client_and_the_service_are_released_in_step():
+    assert annulus_client.version.__version__ == app.__version__
+    assert CLIENT["requires-python"] == PROJECT["requires-python"]
+    assert set(CLIENT["dependencies"]) <= set(RUNTIME)
+
+
+def test_the_notices_name_every_package_that_is_deployed():
+    named = re.findall(r"`([\w-]+)`", (CHECKOUT / "THIRD-PARTY-NOTICES.md").read_text())
+    assert lock("runtime").keys() - set(named) == set()
+
+
+def test_no_command_asks_a_registry_for_one_of_our_names():
+    """On PyPI, `annulus` is an unrelated project. Anyone may take the other names."""
+    by_name = re.compile(
+        r"\b(?:(?:pip3?|pipx|uv|uv tool|poetry|pdm) (?:install|download|add|run)|uvx)"
+        r"(?: +[^\s`;&|]+)*? +[\"']?(?:annulus(?:[-_]client)?|client)(?![\w./-]| *@)"
+    )
+    assert by_name.search("pip install -U 'annulus[lensfun]'")
+    patterns = ["*.md", "Makefile", "Dockerfile", ".ci/*", "docs/*.md", "client/*.md"]
+    patterns += ["app/**/*.py", "app/**/*.js", "client/**/*.py"]
+    paths = [path for pattern in patterns for path in CHECKOUT.glob(pattern)]
+    assert [path for path in paths if by_name.search(path.read_text())] == []
