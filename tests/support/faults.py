@@ -64,6 +64,12 @@ class HeldJob:
 
         return wait_until(holder, f"attempt {attempt}")
 
+    def wait_for_the_worker(self):
+        """A job counts as running from its claim, some way before its worker asks for the file."""
+        wait_until(
+            lambda: fcntl.fcntl(self._file, fcntl.F_GETLEASE) != fcntl.F_WRLCK, "the file's reader"
+        )
+
     def release(self):
         self._file.close()
 

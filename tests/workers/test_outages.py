@@ -86,6 +86,7 @@ def test_postgres_crashing_mid_job(service):
     with held_match(service) as held:
         stream = service.stream(held.id)
         events = [next(stream)]
+        held.wait_for_the_worker()
         with down(service.postgres):
             held.release()
             service.wait_for_log(held.id, "waiting for the database")
@@ -103,15 +104,15 @@ def test_postgres_crashing_mid_job(service):
 
 
 def test_postgres_crashing_while_the_fingerprint_loads_is_logged_under_the_job(service):
-    """The fingerprint is read in a thread of its own, and only by a worker that is new to it."""
-    camera = service.new_camera()
-    service.result(service.enrol(camera, pictures.references(2)))
+    """The fingerprint is read in a thread of its own, and only by a worker that lacks it."""
+    # An enrolment makes the worker forget the other fingerprints.
+    service.result(service.enrol(service.new_camera(), pictures.references(2)))
     waiting = (
         "SELECT 1 FROM pg_locks WHERE relation = 'fingerprint_chunks'::regclass AND NOT granted"
     )
     with closing(psycopg.connect(service.settings["database_url"])) as blocker:
         blocker.execute("LOCK TABLE fingerprint_chunks")
-        job = job_id(service.submit(camera, pictures.query(2)))
+        job = job_id(service.submit(service.camera(1), pictures.query(1)))
         wait_until(lambda: blocker.execute(waiting).fetchone(), "the worker to ask for it")
         with down(service.postgres):
             service.wait_for_log(job, "waiting for the database")
