@@ -8,6 +8,7 @@ from contextlib import ExitStack, closing
 import psycopg
 import pytest
 
+from app.records.jobs import roster
 from tests.support import pictures
 from tests.support.faults import assert_ended_once
 from tests.support.servers import PgBouncer
@@ -33,9 +34,11 @@ def test_a_stray_client_encoding_does_not_reach_the_database(start_service, post
 def test_everything_works_behind_pgbouncer_in_transaction_mode(start_service, postgres):
     with PgBouncer(postgres) as pooler:
         service = start_service("deployed", database_url=pooler.new_database())
-        # psycopg would prepare a statement at its sixth use.
-        for _ in range(8):
-            assert_ended_once(service, service.submit(service.camera(1), pictures.query(1)))
+        assert_ended_once(service, service.submit(service.camera(1), pictures.query(1)))
+        # As heartbeats do. psycopg would prepare a statement at its sixth use with no rollback.
+        for _ in range(40):
+            with service.database.write() as session:
+                roster.forget_the_long_gone(session)
         assert service.http.get("/readyz").json()["workers"] == 1
         assert service.verify().faults == []
         assert "Traceback" not in service.logs()
