@@ -15,8 +15,9 @@ from app.prnu.maps.ring_table import RingTable, multiply_adds, ring_tables
 from app.prnu.matcher import match
 from app.prnu.options import MatchOptions, TrackerSettings
 from app.prnu.query import Query
-from app.prnu.search.methods import auto
+from app.prnu.search.methods import auto, plain
 from app.prnu.search.progress import Progress
+from app.prnu.search.shift import find_shift
 from app.validation.corpus import read_photo
 from app.validation.methods import METHODS
 from benchmarks.subject import Subject, seconds
@@ -44,11 +45,13 @@ def stages(folder: Path) -> Iterator[Row]:
     times = {
         "Decode": seconds(partial(read_photo, subject.own)),
         "Residual": seconds(partial(Query.from_photo, photo)),
+        "Aligned test, both turns": seconds(partial(plain.search, frame)),
         "Ring tables, both turns": tables,
         "Tracker, path search and smoothing": seconds(search) - tables,
         "Score on pixels": seconds(partial(correlate, frame.query, frame.reference, mapping)),
         "Refine the centre (promising scores only)": seconds(partial(auto.refine, proposal)),
-        "Controls": seconds(partial(scrutinise, proposal.finding, 0, 0)),
+        "Search for a shift (unless a score is decisive)": seconds(partial(find_shift, frame)),
+        "Controls": seconds(partial(scrutinise, proposal.finding, 0)),
     }
     yield [f"Stage at {MEGAPIXELS} MP", "ms", "Share"]
     for name, taken in times.items():
@@ -60,9 +63,9 @@ def table_rate(folder: Path) -> Iterator[Row]:
     folds = fold(frame.query, frame.query_centre), fold(frame.reference, frame.reference_centre)
     table = 2 * multiply_adds(*folds) / seconds(partial(ring_tables, *folds, frame.orientations))
     squares = [np.ones((side, side), np.float32)] * thread_count()
-    plain = 2 * side**3 * len(squares) / seconds(lambda: in_parallel(lambda a: a @ -a, squares))
+    sgemm = 2 * side**3 * len(squares) / seconds(lambda: in_parallel(lambda a: a @ -a, squares))
     yield ["Ring table, sampling included", "Plain SGEMM", "Ratio"]
-    yield [f"{table / 1e9:.0f} GFLOP/s", f"{plain / 1e9:.0f} GFLOP/s", f"{table / plain:.2f}"]
+    yield [f"{table / 1e9:.0f} GFLOP/s", f"{sgemm / 1e9:.0f} GFLOP/s", f"{table / sgemm:.2f}"]
 
 
 def methods(folder: Path) -> Iterator[Row]:

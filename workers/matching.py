@@ -3,20 +3,25 @@
 import logging
 import os
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 from sqlalchemy.orm import Session
 
 from app.features.matches.schemas import MatchResult, QueryPhoto
-from app.features.matches.service import stored_options
+from app.features.matches.service import fingerprints_to_try, stored_options
 from app.platform.database import clock
 from app.platform.problems import Problem
 from app.platform.rows import new_id
+from app.prnu.decision.same_model import Sibling
 from app.prnu.fingerprint import Fingerprint
 from app.prnu.matcher import match
 from app.prnu.photo import NoUsableSignal
 from app.prnu.query import Query
 from app.records.cameras.models import CameraRow
+from app.records.cameras.same_model import same_model
 from app.records.fingerprints import matrices
 from app.records.fingerprints import service as fingerprints
 from app.records.fingerprints.models import FingerprintRow
@@ -33,41 +38,69 @@ log = logging.getLogger(__name__)
 
 
 def run_match(attempt: Attempt, memory: WorkerMemory) -> None:
-    job, fingerprint_id = attempt.job, attempt.job.request["fingerprint_id"]
-    stored = attempt.read(
-        lambda session: fingerprints.describe(session.get_one(FingerprintRow, fingerprint_id))
-    )
-    fingerprints.refuse_withdrawn(stored)
+    job = attempt.job
+    lenses = attempt.read(lambda session: fingerprints_to_try(session, job.request))
+    fingerprints.refuse_withdrawn(lenses[0])
+
+    def load(lens: StoredFingerprint) -> Fingerprint:
+        return memory.fingerprint(
+            lens.id, lambda: Fingerprint(_matrix(attempt, lens.id), lens.quality)
+        )
+
     with ThreadPoolExecutor(1) as pool:
-        loading = pool.submit(memory.fingerprint, stored.id, lambda: _load(attempt, stored))
+        loading = pool.submit(load, lenses[0])
         if job.parent_id:
             query = memory.query(job.parent_id, lambda: _shared_query(attempt))
             photo = QueryPhoto.model_validate(job.request["query"])
         else:
             query, photo = _extract(attempt)
-        fingerprints.refuse_reference(stored, photo.filename, photo.sha256, photo.pixel_sha256)
-        refuse_damaged_reference(attempt.runtime, photo, stored.images)
+        for lens in lenses:
+            fingerprints.refuse_reference(lens, photo.filename, photo.sha256, photo.pixel_sha256)
+            refuse_damaged_reference(attempt.runtime, photo, lens.images)
         attempt.begin("fingerprint")
-        fingerprint = loading.result()
+        loading.result()
     attempt.begin("search")
-    try:
-        found = match(
-            query, fingerprint, stored_options(job.request), on_annulus=attempt.on_annulus
-        )
-    except NoUsableSignal as error:
-        raise _no_signal(photo.filename, error) from error
-    inherited = attempt.read(lambda session: verdict_warnings(session, stored.id))
+    options, tried = replace(stored_options(job.request), lenses_tried=len(lenses)), []
+    for lens in sorted(lenses, key=lambda each: not _claims_lens(query, each)):
+        controls = _siblings(attempt, lens.id)
+        try:
+            found = match(
+                query, load(lens), options, on_annulus=attempt.on_annulus, same_model=controls
+            )
+        except NoUsableSignal as error:
+            raise _no_signal(photo.filename, error) from error
+        tried.append((found, lens))
+        if found.verdict == "match":
+            break
+    else:
+        found, lens = max(tried, key=lambda pair: pair[0].support.likelihood_ratio)
+    inherited = attempt.read(lambda session: verdict_warnings(session, lens.id))
     warnings = [*damage_warnings(photo), *found.warnings, *frame_warnings(job.files), *inherited]
     attempt.finish(
         MatchResult(
             **{**vars(found), "warnings": warnings},
             query=photo,
-            camera_id=stored.camera_id,
-            fingerprint_id=stored.id,
-            fingerprint_sha256=stored.sha256,
-            fingerprint_imported=stored.imported,
+            camera_id=lens.camera_id,
+            fingerprint_id=lens.id,
+            fingerprint_sha256=lens.sha256,
+            fingerprint_imported=lens.imported,
         )
     )
+
+
+def _claims_lens(query: Query, lens: StoredFingerprint) -> bool:
+    """EXIF only orders the lenses. The others are still tried."""
+    return bool(lens.optics and lens.optics.focal_length_mm == query.photo.hints.focal_length_mm)
+
+
+def _siblings(attempt: Attempt, fingerprint_id: str) -> list[Sibling]:
+    found = attempt.read(
+        lambda session: same_model(session, session.get_one(FingerprintRow, fingerprint_id))
+    )
+    return [
+        Sibling(camera.id, camera.label, other.id, partial(_matrix, attempt, other.id))
+        for camera, other in found
+    ]
 
 
 def run_identification(attempt: Attempt, memory: WorkerMemory) -> None:
@@ -100,6 +133,7 @@ def _match_job(session: Session, parent: JobRow, fingerprint_id: str, photo: Que
         created_at=clock(session),
         request={
             "fingerprint_id": fingerprint_id,
+            "all_lenses": True,
             "options": parent.request["options"],
             "allow_partial": parent.allow_partial,
             "query": photo.model_dump(),
@@ -135,11 +169,10 @@ def _no_signal(filename: str, cause: NoUsableSignal) -> Problem:
     return Problem.with_file(filename, "no_usable_signal", detail)
 
 
-def _load(attempt: Attempt, stored: StoredFingerprint) -> Fingerprint:
-    matrix = attempt.read(
-        lambda session: matrices.load(session, session.get_one(FingerprintRow, stored.id))
+def _matrix(attempt: Attempt, fingerprint_id: str) -> np.ndarray:
+    return attempt.read(
+        lambda session: matrices.load(session, session.get_one(FingerprintRow, fingerprint_id))
     )
-    return Fingerprint(matrix, stored.quality)
 
 
 def _shared_path(attempt: Attempt, identification_id: str) -> Path:
@@ -147,11 +180,11 @@ def _shared_path(attempt: Attempt, identification_id: str) -> Path:
 
 
 def _share(query: Query, path: Path, attempt_number: int) -> None:
-    partial = path.with_name(f"partial-{attempt_number}")
-    query.save(partial)
-    with partial.open("rb+") as file:
+    unfinished = path.with_name(f"partial-{attempt_number}")
+    query.save(unfinished)
+    with unfinished.open("rb+") as file:
         os.fsync(file.fileno())
-    partial.replace(path)
+    unfinished.replace(path)
 
 
 def _shared_query(attempt: Attempt) -> Query:

@@ -27,6 +27,13 @@ MATCH_RESULT: Json = {
         "calibration": "1",
         "statement": "A photo from another camera passes this threshold once in a million jobs.",
     },
+    "support": {
+        "likelihood_ratio": 6000.0,
+        "level": "strong",
+        "favours": "this_sensor",
+        "capped": True,
+        "statement": "The result gives strong support to this camera's sensor as the source.",
+    },
     "alpha_profile": [
         {
             "index": 12,
@@ -45,6 +52,9 @@ MATCH_RESULT: Json = {
         "scale": 1.0,
         "centre_px": [1503.5, 999.5],
         "reference_centre_px": [1503.5, 999.5],
+        "shift_px": [0.0, 0.0],
+        "rotation_degrees": 0.0,
+        "picture_box": None,
     },
     "evidence": {
         "control_cpce": 1.2,
@@ -52,6 +62,7 @@ MATCH_RESULT: Json = {
         "annuli_with_signal": 24,
         "largest_patch_share": 0.03,
         "grid": [[5.1, 6.3], [5.8, 4.9]],
+        "same_model": [],
     },
     "warnings": [],
     "query": {**_FILE, "pixel_sha256": "a71e" * 16, "intact_rows": None},
@@ -112,6 +123,8 @@ BY_SCHEMA: dict[str, Json] = {
             }
         ],
         "same_sensor_as": [],
+        "optics": None,
+        "other_lenses": [],
         "warnings": [],
         "engine_version": "1",
     },

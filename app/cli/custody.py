@@ -29,18 +29,25 @@ def fingerprints(
     key: options.Key = None,
 ) -> None:
     """List a camera's fingerprints, newest first."""
+    from app.cli.results import lens_label
     from app.cli.terminal import print_list
 
     with connect(url, key) as client:
         found = client.find_camera(camera)
-        default_id = found.fingerprint.id if found.fingerprint else None
+        default = found.fingerprint
+
+        def state(each: "Fingerprint") -> str:
+            if default is None or each.withdrawn_at or each.job_id != default.job_id:
+                return _state(each)
+            return "default" if each.id == default.id else f"in use, for the {lens_label(each)}"
+
         print_list(
             list(client.fingerprints(found.id)),
             ["Made (UTC)", "From", "State", "Id"],
             lambda each: [
                 f"{each.created_at:%Y-%m-%d %H:%M}",
                 "an import" if each.imported else f"{each.quality.references_used} of its photos",
-                "default" if each.id == default_id else _state(each),
+                state(each),
                 each.id,
             ],
             as_json=as_json,

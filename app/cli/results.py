@@ -3,9 +3,18 @@
 from collections.abc import Iterable
 
 from annulus_client import Candidate, EnrolmentResult, IdentificationResult, MatchResult
-from annulus_client.models import AnyResult, Caution, Geometry, Job, UnknownResult
+from annulus_client.models import (
+    AnyResult,
+    Caution,
+    Fingerprint,
+    Geometry,
+    Job,
+    MadeFingerprint,
+    UnknownResult,
+)
 from app.cli.options import ExitCode
 from app.cli.terminal import say
+from app.prnu.results import NOTABLE_RATIO
 
 NOT_EXCLUSION = "No match does not exclude a camera: a photo may hold too little sensor noise."
 _RUNNERS_UP = 3
@@ -84,17 +93,35 @@ def _headline(
     code = exit_code(result)
     if code == ExitCode.OK:
         return "MATCH", "bold yellow" if notices or _has_warnings(result) else "bold cyan"
-    return ("NO MATCH", "bold") if code == ExitCode.NO_MATCH else ("INCOMPLETE", "bold red")
+    if code != ExitCode.NO_MATCH:
+        return "INCOMPLETE", "bold red"
+    best = result if isinstance(result, MatchResult) else result.candidates[0]
+    return ("SHORT OF A MATCH", "bold yellow") if _is_supported(best) else ("NO MATCH", "bold")
+
+
+def _is_supported(found: MatchResult | Candidate) -> bool:
+    return found.support is not None and found.support.likelihood_ratio > NOTABLE_RATIO
+
+
+def _print_support(found: MatchResult | Candidate, indent: int = 2) -> None:
+    if found.support:
+        say(found.support.statement, indent=indent)
 
 
 def _print_match(result: MatchResult) -> None:
     say(f"{_scores(result, result.method)}, control {result.evidence.control_cpce:.1f}", indent=2)
+    _print_support(result)
+    if controls := result.evidence.same_model:
+        scores = ", ".join(f"{each.camera_label} {each.cpce:.1f}" for each in controls)
+        say(f"Other cameras of this model: {scores}", indent=2)
     if result.verdict == "match":
         found = _geometry(result.geometry)
         rows = [row for row in result.alpha_profile if row.has_signal]
         if result.profile_meaningful and len(rows) > 1 and result.method != "plain":
             shift = max(abs(row.reference_radius_px - row.query_radius_px) for row in rows)
-            found.append(f"lens correction of up to {shift:.1f} px")
+            found.append(
+                f"lens correction of up to {shift:.1f} px" if shift else "no lens correction"
+            )
         say(", ".join(found).capitalize(), indent=2)
     _print_warnings(result.warnings)
 
@@ -111,9 +138,12 @@ def _print_identification(result: IdentificationResult) -> None:
                 f"  {each.camera_label}: {_scores(each, result.method)}",
                 indent=2,
             )
+            _print_support(each, indent=4)
             _print_warnings(each.warnings, indent=4)
         elif each.job_id not in hidden:
             say(f"no match  {each.camera_label}: {_scores(each, result.method)}", indent=2)
+            if _is_supported(each):
+                _print_support(each, indent=4)
             if "match" not in _verdicts(result):
                 _print_warnings(each.warnings, indent=4)
     if hidden:
@@ -123,19 +153,27 @@ def _print_identification(result: IdentificationResult) -> None:
 
 def _print_enrolment(result: EnrolmentResult, camera: str) -> None:
     say(("IMPORTED" if result.imported else "ENROLLED", "bold cyan"), f"  {camera}")
-    facts = f"{result.width} × {result.height} px, quality {result.quality.grade}"
-    if result.images:
-        used = sum(image.used for image in result.images)
-        facts += f", {used} of {len(result.images)} references used"
-    say(facts, indent=2)
-    for image in result.images:
+    lenses = [result, *result.other_lenses]
+    for lens in lenses:
+        facts = f"{lens.width} × {lens.height} px, quality {lens.quality.grade}"
+        if lens.images:
+            facts += f", {lens.quality.references_used} of {len(lens.images)} references used"
+        say(f"{lens_label(lens)}: {facts}" if result.other_lenses else facts, indent=2)
+    for fates in zip(*(lens.images for lens in lenses), strict=True):
+        image = next((each for each in fates if each.code != "other_lens"), fates[0])
         if image.reason:
             fate = ("Used", "") if image.used else ("Left out", "yellow")
             say(fate, f" {image.filename}: {image.reason}", indent=2)
-    _print_warnings(result.warnings)
-    for advice in result.quality.advice:
+    _print_warnings({each.message: each for lens in lenses for each in lens.warnings}.values())
+    for advice in dict.fromkeys(each for lens in lenses for each in lens.quality.advice):
         say(f"Advice: {advice}", indent=2)
-    say((f"Camera {result.camera_id}, fingerprint {result.fingerprint_id}", "dim"), indent=2)
+    ids = ", ".join(lens.fingerprint_id for lens in lenses)
+    say((f"Camera {result.camera_id}, fingerprint {ids}", "dim"), indent=2)
+
+
+def lens_label(made: MadeFingerprint | Fingerprint) -> str:
+    focal_length = made.optics and made.optics.focal_length_mm
+    return f"{focal_length:.3g} mm lens" if focal_length else ""
 
 
 def _print_warnings(warnings: Iterable[Caution], indent: int = 2) -> None:
@@ -156,4 +194,12 @@ def _geometry(geometry: Geometry) -> list[str]:
         found.append(f"turned {geometry.turn_degrees}° anticlockwise")
     if abs(geometry.scale - 1) >= 0.001:
         found.append(f"scaled to {geometry.scale:.1%}")
+    if max(map(abs, geometry.shift_px)) >= 0.5:
+        found.append("shifted by ({:+.1f}, {:+.1f}) px".format(*geometry.shift_px))
+    if abs(geometry.rotation_degrees) >= 0.01:
+        found.append(f"rotated a further {geometry.rotation_degrees:.2f}°")
+    if geometry.picture_box:
+        found.append(
+            "inside plain borders, from ({}, {}) to ({}, {})".format(*geometry.picture_box)
+        )
     return found

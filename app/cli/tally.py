@@ -27,6 +27,7 @@ COLUMNS = (
     "error_detail",
     "fingerprint_id",
     "job_id",
+    "likelihood_ratio",
 )
 
 
@@ -120,6 +121,7 @@ def _comparison(found: MatchResult | Candidate, shared_warnings: list[str]) -> d
         "job_id",
     )
     row: dict[str, Cell] = found.model_dump(include=set(fields))
+    row["likelihood_ratio"] = found.support.likelihood_ratio if found.support else None
     row["warnings"] = " ".join([*shared_warnings, *(warning.code for warning in found.warnings)])
     if isinstance(found, Candidate) and found.error:
         row |= _failure(found.error.code, found.error.detail)

@@ -1,9 +1,9 @@
 """``annulus validate`` and ``annulus calibrate``: measure the matcher on a lab's own photos."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
@@ -19,11 +19,16 @@ if TYPE_CHECKING:
     from app.validation.corpus import Camera
 
 Item = TypeVar("Item")
+Result = TypeVar("Result")
 Folder = Annotated[
     Path,
     typer.Argument(
         exists=True, file_okay=False, help="Holds CAMERA/reference/ and CAMERA/query/ for each."
     ),
+]
+HoldOut = Annotated[
+    list[str] | None,
+    typer.Option(help="A camera to keep out of any fit and report apart. Repeat for several."),
 ]
 _ERROR_EXIT = 2
 
@@ -49,7 +54,7 @@ def validate(
     correction: Annotated[
         list[str] | None,
         typer.Option(
-            help="polynomial, lensfun, imagemagick, gimp or none. Repeat for several.",
+            help="polynomial, messenger, lensfun, imagemagick, gimp or none. Repeat for several.",
             show_default="polynomial",
         ),
     ] = None,
@@ -61,6 +66,7 @@ def validate(
         ),
     ] = None,
     strangers: Annotated[int, typer.Option(min=1, help="Wrong cameras for each photo.")] = 1,
+    hold_out: HoldOut = None,
     search: Annotated[Search, typer.Option(help="How far auto searches.")] = "standard",
     false_match_rate: Annotated[
         float | None, typer.Option(min=1e-12, max=0.1, show_default="the service's setting")
@@ -84,13 +90,13 @@ def validate(
         kinds = [kind for kind in dict.fromkeys(correction or ["polynomial"]) if kind != "none"]
         edits = [each for kind in kinds for each in corrections.corrections(kind)]
         plan = trials.Plan(chosen, edits, correct or ["query"], strangers)
-        cameras = _enrol(folder)
+        cameras = _enrol(folder, hold_out)
         output.mkdir(parents=True, exist_ok=True)
-        outcomes = [
-            outcome
-            for picture in _tracked(trials.pictures(cameras, plan), "Matching")
-            for outcome in trials.examine(picture, cameras, plan)
-        ]
+        pictures = trials.pictures(cameras, plan)
+        found = _spread(
+            lambda each: list(trials.examine(each, cameras, plan)), pictures, "Matching"
+        )
+        outcomes = [outcome for some in found for outcome in some]
         done = [each for each in outcomes if isinstance(each, trials.Trial)]
         skipped = [each for camera in cameras for each in camera.left_out]
         skipped += dict.fromkeys(each for each in outcomes if isinstance(each, corpus.Skipped))
@@ -102,36 +108,49 @@ def validate(
             )
         summary.write_summary(output, plan, cameras, done, skipped)
         plots.write_plots(output, done)
-    _show(summary.table(done))
-    typer.echo(f"Wrote table.md, results.json, roc.png and scores.png to {output}")
+    _show("Matched", summary.table(done))
+    _show("Support", summary.support_table(done))
+    typer.echo(f"Wrote table.md, results.json, roc.png, scores.png and tippett.png to {output}")
 
 
 def calibrate(
     folder: Folder,
     output: Annotated[Path, typer.Option(dir_okay=False)] = Path("calibration.json"),
-    trials: Annotated[int, typer.Option(min=20, help="Wrong-camera trials of auto.")] = 3400,
+    trials: Annotated[int, typer.Option(min=20, help="Wrong-camera trials of auto.")] = 20_500,
     turned_trials: Annotated[
         int, typer.Option(min=0, help="Trials of auto with the own fingerprint turned askew.")
     ] = 340,
-    other_trials: Annotated[int, typer.Option(min=20, help="Trials of each other method.")] = 200,
+    other_trials: Annotated[int, typer.Option(min=20, help="Trials of each other method.")] = 1000,
+    thorough_trials: Annotated[int, typer.Option(min=0, help="Trials of that search.")] = 160,
+    hold_out: HoldOut = None,
+    other_devices: Annotated[
+        Path | None,
+        typer.Option(
+            exists=True, file_okay=False, help="Holds one photo from each of some further devices."
+        ),
+    ] = None,
     scores: Annotated[
         Path | None, typer.Option(dir_okay=False, help="Also write every score here, as JSON.")
     ] = None,
 ) -> None:
     """Remake the thresholds' data file from photos matched against wrong cameras."""
-    from app.validation.calibration import nulls, tail
+    from app.validation import corpus
+    from app.validation.calibration import nulls, plan
+    from app.validation.calibration.record import calibration_record
 
     with _refusals():
         output.parent.mkdir(parents=True, exist_ok=True)
-        cameras = _enrol(folder)
-        plan = nulls.plan_trials(
-            cameras, trials=trials, turned_trials=turned_trials, other_trials=other_trials
+        cameras, loose = (
+            _enrol(folder, hold_out),
+            corpus.files_in(other_devices) if other_devices else [],
         )
-        found = [each for step in _tracked(plan, "Scoring") for each in nulls.null_scores(*step)]
+        counts = plan.Counts(trials, turned_trials, other_trials, thorough_trials)
+        found = _spread(nulls.run_trials, plan.plan_trials(cameras, loose, counts), "Scoring")
+        runs = [run for some in found for run in some]
         if scores:
-            scores.write_text(json.dumps([asdict(each) for each in found]), "utf-8")
-        photos = len({exposure.path for exposure, _ in plan})
-        record = tail.calibration_record(found, cameras=len(cameras), photos=photos)
+            scores.write_text(json.dumps([row for run in runs for row in run.rows()]), "utf-8")
+        usable = {run.photo for run in runs} & set(map(str, loose))
+        record = calibration_record(runs, cameras=len(cameras), other_devices=len(usable))
         output.write_text(json.dumps(record, indent=1) + "\n", "utf-8")
     typer.echo(f"Wrote calibration {record['version']} to {output}")
 
@@ -147,23 +166,31 @@ def _refusals() -> Iterator[None]:
         raise typer.Exit(_ERROR_EXIT) from error
 
 
-def _tracked(items: Sequence[Item], label: str) -> Iterator[Item]:
-    return iter(track(items, label, console=Console(stderr=True)))
+def _spread(work: Callable[[Item], Result], items: Sequence[Item], label: str) -> list[Result]:
+    from app.validation.parallel import spread
+
+    results = spread(work, items)
+    # With no refreshing thread, so that none is running when the processes are forked.
+    return list(track(results, label, len(items), auto_refresh=False, console=Console(stderr=True)))
 
 
-def _enrol(folder: Path) -> list["Camera"]:
-    from app.validation.corpus import camera_folders, enrol_camera
+def _enrol(folder: Path, hold_out: list[str] | None) -> list["Camera"]:
+    from app.validation.corpus import CorpusError, camera_folders, enrol_camera
 
-    return [enrol_camera(each) for each in _tracked(camera_folders(folder), "Enrolling")]
+    folders, held_out = camera_folders(folder), set(hold_out or [])
+    if unknown := held_out - {each.name for each in folders}:
+        raise CorpusError(f"--hold-out names {min(unknown)!r}, and {folder} has no such camera.")
+    cameras = _spread(enrol_camera, folders, "Enrolling")
+    return [replace(camera, held_out=camera.name in held_out) for camera in cameras]
 
 
-def _show(rows: list[list[str]]) -> None:
+def _show(title: str, rows: list[list[str]]) -> None:
     """Print the table on its side, a few methods at a time, to fit a terminal."""
     header, *methods = rows
     for start in range(0, len(methods), 3):
         names, *lines = zip(header, *methods[start : start + 3], strict=True)
         table = Table(box=None)
-        for name in ("Matched", *names[1:]):
+        for name in (title, *names[1:]):
             table.add_column(name, overflow="fold")
         for line in lines:
             table.add_row(*map(Text, line))

@@ -1,5 +1,6 @@
 """A camera's fingerprint."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,13 +34,13 @@ class Fingerprint:
         return self.matrix[top : height - top, left : width - left].astype(np.float16)
 
 
-def finish(noise: np.ndarray) -> np.ndarray:
-    """Turn summed residuals into a fingerprint's matrix."""
+def finish(noise: np.ndarray, gain: Callable[[np.ndarray], np.ndarray] | None = None) -> np.ndarray:
+    """Turn summed residuals into a fingerprint's matrix, with any ``gain`` by frequency."""
     from app.prnu.signal.artefacts import (
         suppress_artefacts,  # The API reads fingerprints without Numba.
     )
 
-    matrix = suppress_artefacts(noise)
+    matrix = suppress_artefacts(noise, gain)
     spread = float(matrix[::3].std())
     if not spread > 1e-4 * float(noise[::3].std()):
         raise NoUsableSignal("it holds nothing but constant or repeating patterns")

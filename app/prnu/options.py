@@ -26,7 +26,8 @@ class TrackerSettings:
 class MatchOptions:
     """``variant`` and ``model`` apply to ``adaptive``, and ``downsample`` to ``single_alpha``.
 
-    ``cameras_tried`` is how many cameras share ``false_match_rate``, as in an identification.
+    ``cameras_tried`` is how many cameras share ``false_match_rate``, as in an identification,
+    and ``lenses_tried`` how many fingerprints of this camera share its part.
     """
 
     method: Method = "auto"
@@ -37,3 +38,4 @@ class MatchOptions:
     false_match_rate: float = 1e-6
     cameras_tried: int = 1
     tracker: TrackerSettings = TrackerSettings()
+    lenses_tried: int = 1

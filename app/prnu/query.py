@@ -1,14 +1,15 @@
 """A photo under examination, with its residual."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from app.prnu.compute.resample import shrink
-from app.prnu.photo import Hints, Photo, Shape
+from app.prnu.photo import Hints, NoUsableSignal, Photo, Shape
+from app.prnu.signal.borders import Box, find_picture
 from app.prnu.signal.residual import Residual, extract_residual, luminance
 
 
@@ -29,13 +30,26 @@ class Query:
     def grey(self) -> np.ndarray:
         return luminance(self.photo.pixels)[0]
 
+    @cached_property
+    def picture(self) -> "tuple[Box, Query] | None":
+        """Return what lies inside any plain borders, with its place."""
+        if (box := find_picture(self.photo.pixels)) is None:
+            return None
+        left, top, right, bottom = box
+        inside = replace(self.photo, pixels=self.photo.pixels[top:bottom, left:right])
+        try:
+            return box, Query.from_photo(inside)
+        except NoUsableSignal:
+            return None
+
     def shrunk_residual(self, factor: float, *, at_most: int | None = None) -> np.ndarray:
         """Undo an enlargement first: the denoiser expects noise at the scale of one pixel."""
         return extract_residual(shrink(self.grey, factor, at_most=at_most)).values
 
     def save(self, path: Path) -> None:
         """Write a scratch file for ``load``. It is no archive format."""
-        facts = [asdict(self.photo.hints), self.residual.variance, self.residual.brightness]
+        photo, residual = self.photo, self.residual
+        facts = [asdict(photo.hints), photo.intact_rows, residual.variance, residual.brightness]
         with Path(path).open("wb") as file:
             for part in (np.array(json.dumps(facts)), self.photo.pixels, self.residual.values):
                 np.save(file, part, allow_pickle=False)
@@ -44,5 +58,6 @@ class Query:
     def load(cls, path: Path) -> "Query":
         with Path(path).open("rb") as file:
             facts, pixels, values = (np.load(file, allow_pickle=False) for _ in range(3))
-        hints, variance, brightness = json.loads(str(facts))
-        return cls(Photo(pixels, Hints(**hints)), Residual(values, variance, brightness))
+        hints, intact_rows, variance, brightness = json.loads(str(facts))
+        photo = Photo(pixels, Hints(**hints), intact_rows)
+        return cls(photo, Residual(values, variance, brightness))

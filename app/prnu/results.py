@@ -1,12 +1,20 @@
 """What the numerics report. Every value is a plain, finite Python value, ready for JSON."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
-Framing = Literal["full_frame", "resized", "centred_crop", "digital_zoom", "crop"]
+Framing = Literal[
+    "full_frame", "resized", "centred_crop", "digital_zoom", "crop", "wider_than_fingerprint"
+]
+Favours = Literal["this_sensor", "another_sensor", "neither"]
+SupportLevel = Literal[
+    "none", "weak", "moderate", "moderately_strong", "strong", "very_strong", "extremely_strong"
+]
 # With fewer, no fingerprint is graded good, and a no-match carries a warning.
 FEW_REFERENCES = 5
+# Above this likelihood ratio, a result under the threshold is no plain "no".
+NOTABLE_RATIO = 10.0
 
 
 @dataclass(frozen=True)
@@ -55,6 +63,10 @@ class Geometry:
 
     ``turn_degrees`` is anticlockwise and ``scale`` is query pixels per sensor pixel. Centres are
     (x, y): the optical centre in the query, and the same point in the fingerprint.
+
+    ``shift_px`` is how far the sensor's middle lies from the picture's, and ``rotation_degrees``
+    any further anticlockwise rotation. ``picture_box`` is the picture's (left, top, right, bottom),
+    if plain borders were cut off.
     """
 
     framing: Framing
@@ -63,6 +75,9 @@ class Geometry:
     scale: float
     centre_px: tuple[float, float]
     reference_centre_px: tuple[float, float]
+    shift_px: tuple[float, float] = (0.0, 0.0)
+    rotation_degrees: float = 0.0
+    picture_box: tuple[int, int, int, int] | None = None
 
 
 @dataclass(frozen=True)
@@ -74,6 +89,31 @@ class FalseMatchRate:
     null_trials: int
     calibration: str
     statement: str
+
+
+@dataclass(frozen=True)
+class Support:
+    """How many times as probable the result is if this sensor took the photo as if another did.
+
+    ``level`` is the strength on ENFSI's verbal scale, of the support for what the result
+    ``favours``. ``capped`` says that the counted trials can back no larger ratio.
+    """
+
+    likelihood_ratio: float
+    level: SupportLevel
+    favours: Favours
+    capped: bool
+    statement: str
+
+
+@dataclass(frozen=True)
+class SameModelControl:
+    """The photo's score, along the same map, against another camera of the model."""
+
+    camera_id: str
+    camera_label: str
+    fingerprint_id: str
+    cpce: float
 
 
 @dataclass(frozen=True)
@@ -89,6 +129,7 @@ class Evidence:
     annuli_with_signal: int
     largest_patch_share: float
     grid: list[list[float]]
+    same_model: list[SameModelControl] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -105,6 +146,7 @@ class MatchResult:
     method: str
     engine_version: str
     parameters: dict[str, Any]
+    support: Support
 
 
 @dataclass(frozen=True)
@@ -115,6 +157,16 @@ class FingerprintQuality:
     references_used: int
     agreement: float | None
     advice: list[str]
+
+
+@dataclass(frozen=True)
+class Optics:
+    """The camera model and lens that the references' EXIF names."""
+
+    camera_model: str | None
+    lens_model: str | None
+    focal_length_mm: float | None
+    focal_length_35mm: float | None
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,18 @@
 """Compile every kernel, or load it from Numba's cache, before the first job needs it."""
 
+import io
+
 import numpy as np
 
+from app.prnu.enrolment.stack import Stack
 from app.prnu.fingerprint import Fingerprint, finish
+from app.prnu.maps.framing import Layout, build_frame
 from app.prnu.matcher import match
 from app.prnu.options import MatchOptions
 from app.prnu.photo import Photo
 from app.prnu.query import Query
 from app.prnu.results import FingerprintQuality
+from app.prnu.search.shift import find_shift
 from app.prnu.signal.residual import luminance
 
 
@@ -17,7 +22,11 @@ def warm_up() -> None:
         luminance(pixels.astype(depth))
     query = Query.from_photo(Photo(pixels))
     fingerprint = Fingerprint(
-        finish(query.residual.values), FingerprintQuality("weak", 1, None, [])
+        finish(query.residual.values, np.ones_like), FingerprintQuality("weak", 1, None, [])
+    )
+    Stack(io.BytesIO()).put(query.residual.values)
+    find_shift(
+        build_frame(query, fingerprint.matrix, Layout("full_frame", False, 1), mirrors=False)
     )
     for options in (MatchOptions(), MatchOptions(method="adaptive", variant="dir")):
         match(query, fingerprint, options)

@@ -7,7 +7,9 @@ from pathlib import Path
 from app.imaging import ImageError, ImageLimits, decode_image, inspect_image
 from app.prnu.enrolment import Reference, UnreadableReference, enrol
 from app.prnu.fingerprint import Fingerprint
+from app.prnu.optics import other_sensor
 from app.prnu.photo import Photo
+from app.prnu.results import Optics
 
 REFERENCES = "reference"
 
@@ -25,12 +27,18 @@ class Skipped:
 @dataclass(frozen=True, eq=False)
 class Camera:
     name: str
-    model: str | None
+    optics: Optics
     fingerprint: Fingerprint
     references: list[Path]
     reference_pixels: frozenset[str]
     sets: dict[str, list[Path]]
     left_out: list[Skipped]
+    held_out: bool = False
+
+    def same_model(self, other: "Camera") -> bool:
+        """Another lens of the same model of phone is another model of sensor."""
+        named_alike = self.optics.camera_model == other.optics.camera_model is not None
+        return named_alike and not other_sensor(self.optics, other.optics)
 
 
 def camera_folders(root: Path) -> list[Path]:
@@ -48,17 +56,15 @@ def read_photo(path: Path) -> Photo:
 
 
 def enrol_camera(folder: Path) -> Camera:
-    paths, references, left_out, models = [], [], [], set()
+    paths, references, left_out = [], [], []
 
     def load(path: Path) -> Photo:
         try:
-            photo = read_photo(path)
+            return read_photo(path)
         except ImageError as error:
             raise UnreadableReference(error.code, error.detail) from error
-        models.add(photo.hints.camera_model)
-        return photo
 
-    for path in _files(folder / REFERENCES):
+    for path in files_in(folder / REFERENCES):
         try:
             header = inspect_image(path, ImageLimits())
         except ImageError as error:
@@ -67,7 +73,7 @@ def enrol_camera(folder: Path) -> Camera:
         paths.append(path)
         references.append(Reference(path.name, (header.height, header.width), partial(load, path)))
     enrolment = enrol(references)
-    if enrolment.fingerprint is None:
+    if enrolment.fingerprint is None or enrolment.optics is None:
         raise CorpusError(f"{folder / REFERENCES} holds no usable photo.")
     outcomes = list(zip(paths, enrolment.outcomes, strict=True))
     left_out += [
@@ -80,11 +86,11 @@ def enrol_camera(folder: Path) -> Camera:
     ]
     return Camera(
         name=folder.name,
-        model=models.pop() if len(models) == 1 else None,
+        optics=enrolment.optics,
         fingerprint=enrolment.fingerprint,
         references=[path for path, outcome in outcomes if outcome.used],
         reference_pixels=frozenset(each.pixel_sha256 or "" for _, each in outcomes),
-        sets={each.name: _files(each) for each in others},
+        sets={each.name: files_in(each) for each in others},
         left_out=left_out,
     )
 
@@ -93,11 +99,11 @@ def strangers(camera: Camera, cameras: list[Camera]) -> list[Camera]:
     """Return the other cameras, hardest first: the same model, then the nearest in size."""
 
     def distance(other: Camera) -> tuple[bool, int]:
-        same_model = camera.model is not None and other.model == camera.model
-        return not same_model, abs(other.fingerprint.matrix.size - camera.fingerprint.matrix.size)
+        sizes = other.fingerprint.matrix.size, camera.fingerprint.matrix.size
+        return not camera.same_model(other), abs(sizes[0] - sizes[1])
 
     return sorted((other for other in cameras if other is not camera), key=distance)
 
 
-def _files(folder: Path) -> list[Path]:
+def files_in(folder: Path) -> list[Path]:
     return [p for p in sorted(folder.iterdir()) if p.is_file() and not p.name.startswith(".")]

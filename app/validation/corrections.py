@@ -1,4 +1,4 @@
-"""Known lens corrections to apply to test photos."""
+"""Known lens corrections, and messengers' copying, to apply to test photos."""
 
 import importlib.util
 import io
@@ -39,7 +39,9 @@ LENSFUN_PROFILES = [
     ("Samyang AF 14mm f/2.8", 1.0, 14.0),
     ("DMC-TZ70 & compatibles", 5.6, 4.3),
 ]
-KINDS = ("polynomial", "lensfun", "imagemagick", "gimp")
+# Long side and JPEG quality, in the range that messengers and social sites use.
+MESSENGERS = [(2048, 80), (1600, 75), (1280, 87)]
+KINDS = ("polynomial", "messenger", "lensfun", "imagemagick", "gimp")
 _TOOL_SECONDS = 600
 
 
@@ -51,20 +53,28 @@ class Correction:
     name: str
     transform: Callable[[np.ndarray], np.ndarray]
     true_map: TrueMap | None = None
+    quality: int = JPEG_QUALITY
 
     def apply(self, photo: Photo) -> Photo:
         """Correct ``photo`` and save it as an editor would."""
         pixels = photo.pixels if photo.pixels.dtype == np.uint8 else photo.pixels >> 8
         saved = io.BytesIO()
         corrected = Image.fromarray(self.transform(pixels.astype(np.uint8, copy=False)))
-        corrected.save(saved, "JPEG", quality=JPEG_QUALITY)
-        return Photo(np.asarray(Image.open(saved)), Hints(jpeg_quality=JPEG_QUALITY))
+        corrected.save(saved, "JPEG", quality=self.quality)
+        with Image.open(saved) as image:
+            table = tuple(image.quantization[0])  # type: ignore[attr-defined]
+            return Photo(np.asarray(image), Hints(jpeg_quality=self.quality, jpeg_table=table))
 
 
 def corrections(kind: str) -> list[Correction]:
     """Return the corrections of one kind, or say what must be installed for them."""
     if kind == "polynomial":
         return [_radial(kind, name, lens.reference_radius) for name, lens in POLYNOMIALS.items()]
+    if kind == "messenger":
+        return [
+            Correction(kind, f"{side} px, JPEG {quality}", partial(_shrunk, side), quality=quality)
+            for side, quality in MESSENGERS
+        ]
     if kind == "lensfun":
         if importlib.util.find_spec("lensfunpy") is None:
             raise CorpusError("Lensfun corrections need lensfunpy: pip install lensfunpy")
@@ -88,6 +98,13 @@ def corrections(kind: str) -> list[Correction]:
 def imagemagick() -> str:
     """Find it by what it says it is: Windows has a ``convert`` too, which converts disks."""
     return _program("ImageMagick", ["magick", "convert"], "-version", "^Version: ImageMagick")
+
+
+def _shrunk(long_side: int, pixels: np.ndarray) -> np.ndarray:
+    image = Image.fromarray(pixels)
+    scale = min(long_side / max(image.size), 0.85)
+    size = round(scale * image.width), round(scale * image.height)
+    return np.asarray(image.resize(size, Image.Resampling.LANCZOS))
 
 
 def _radial(kind: str, name: str, true_map: TrueMap) -> Correction:

@@ -1,4 +1,4 @@
-"""A validation's ROC curves and score plot."""
+"""A validation's ROC curves, score plot and Tippett plot."""
 
 from pathlib import Path
 
@@ -27,6 +27,27 @@ def write_plots(folder: Path, trials: list[Trial]) -> None:
     }
     _roc_figure(ratios).savefig(folder / "roc.png", dpi=110)
     _score_figure(ratios).savefig(folder / "scores.png", dpi=110)
+    _tippett_figure(trials).savefig(folder / "tippett.png", dpi=110)
+
+
+def _tippett_figure(trials: list[Trial]) -> Figure:
+    """Draw the first method, on the held-out devices if there are any."""
+    chosen = [trial for trial in trials if trial.method == trials[0].method]
+    held_out = [trial for trial in chosen if trial.held_out]
+    figure = Figure(figsize=(8.5, 4.6), layout="constrained")
+    axes, limit = figure.subplots(), 3 * max(trial.likelihood_ratio for trial in chosen)
+    for true, colour, style, name in ((True, _TRUE, "-", "True"), (False, _FALSE, "--", "False")):
+        ratios = np.sort([t.likelihood_ratio for t in held_out or chosen if t.true_pair is true])
+        shares = np.append(np.linspace(1, 0, len(ratios) + 1), 0)
+        label = f"{name} pairs ({len(ratios)})"
+        axes.step([0.05, *ratios, limit], shares, style, where="post", color=colour, label=label)
+    axes.axvline(1, color="black", linewidth=1)
+    title = f"Tippett plot for {trials[0].method}" + ", on held-out devices" * bool(held_out)
+    axes.set(xscale="log", xlim=(0.05, limit), title=title, xlabel="Likelihood ratio")
+    axes.set_ylabel("Share of pairs with a greater ratio")
+    axes.grid(alpha=0.25)
+    axes.legend(frameon=False)
+    return figure
 
 
 def _roc_figure(ratios: dict[str, list[np.ndarray]]) -> Figure:

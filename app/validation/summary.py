@@ -5,17 +5,15 @@ import statistics
 from dataclasses import asdict
 from pathlib import Path
 
-from scipy.stats import beta
+import numpy as np
 
 from app.prnu.decision.thresholds import calibration
 from app.prnu.matcher import ENGINE_VERSION
 from app.validation.corpus import Camera, Skipped
+from app.validation.metrics import cllr, upper_bound
 from app.validation.trials import Plan, Trial
 
-
-def upper_bound(count: int, trials: int) -> float:
-    """Return the one-sided 95% Clopper-Pearson bound on a rate."""
-    return 1.0 if count == trials else float(beta.ppf(0.95, count + 1, trials - count))
+SUPPORTING_RATIO = 100
 
 
 def table(trials: list[Trial]) -> list[list[str]]:
@@ -46,14 +44,42 @@ def table(trials: list[Trial]) -> list[list[str]]:
     return rows
 
 
+def support_table(trials: list[Trial]) -> list[list[str]]:
+    """Return a header, then a row for each method and group of photos. Held-out ones are apart."""
+    rows = [
+        [
+            "Photos",
+            "Matched",
+            f"Ratio of {SUPPORTING_RATIO} or more",
+            "Strangers matched",
+            "Same-model strangers matched",
+            f"Strangers with {SUPPORTING_RATIO} or more",
+            "Cllr",
+        ]
+    ]
+    groups: dict[str, list[Trial]] = {}
+    for trial in sorted(trials, key=lambda each: (each.method, each.held_out)):
+        devices = f"{trial.method}, held out" if trial.held_out else trial.method
+        for kind in ("all", trial.correction_kind):
+            groups.setdefault(f"{devices}: {kind}", []).append(trial)
+    for name, group in groups.items():
+        true, false = ([t for t in group if t.true_pair is side] for side in (True, False))
+        ratios = [np.array([t.likelihood_ratio for t in side]) for side in (true, false)]
+        supported = [f"{np.sum(each >= SUPPORTING_RATIO)} of {len(each)}" for each in ratios]
+        twins = _tally([trial for trial in false if trial.same_model])
+        cost = f"{cllr(*ratios):.2f}"
+        rows.append([name, _tally(true), supported[0], _tally(false), twins, supported[1], cost])
+    return rows
+
+
 def write_summary(
     folder: Path, plan: Plan, cameras: list[Camera], trials: list[Trial], skipped: list[Skipped]
 ) -> None:
-    header, *rows = ([cell.replace("|", r"\|") for cell in row] for row in table(trials))
-    lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
+    lines = [*_markdown(table(trials)), "", *_markdown(support_table(trials))]
     note = (
         "Each cell is photos matched of photos tried. Trials that share a photo or a camera are "
-        "not independent, so the bound on the false-match rate is optimistic."
+        "not independent, so the bound on the false-match rate is optimistic. Cllr is the cost "
+        "of the likelihood ratios: 0 if they are perfect, and 1 if they say nothing."
     )
     (folder / "table.md").write_text("\n".join([*lines, "", note, ""]), "utf-8")
     record = {
@@ -66,6 +92,11 @@ def write_summary(
         "trials": [asdict(trial) for trial in trials],
     }
     (folder / "results.json").write_text(json.dumps(record, indent=1), "utf-8")
+
+
+def _markdown(table: list[list[str]]) -> list[str]:
+    header, *rows = ([cell.replace("|", r"\|") for cell in row] for row in table)
+    return [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
 
 
 def _tally(trials: list[Trial]) -> str:

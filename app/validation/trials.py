@@ -45,10 +45,13 @@ class Trial:
     correction: str
     camera: str
     true_pair: bool
+    same_model: bool
+    held_out: bool
     method: str
     matched: bool
     cpce: float
     threshold: float
+    likelihood_ratio: float
     profile_error_px: float | None
     warnings: list[str]
 
@@ -92,10 +95,13 @@ def examine(picture: Picture, cameras: list[Camera], plan: Plan) -> Iterator[Tri
                 correction=correction.name if correction else AS_GIVEN,
                 camera=camera.name,
                 true_pair=camera is own,
+                same_model=camera is not own and own.same_model(camera),
+                held_out=own.held_out,
                 method=method,
                 matched=matched,
                 cpce=result.cpce,
                 threshold=result.threshold,
+                likelihood_ratio=result.support.likelihood_ratio,
                 profile_error_px=measurable and profile_error(result, measurable, query.shape),
                 warnings=[warning.code for warning in result.warnings],
             )

@@ -58,12 +58,20 @@ class Quality(Answer):
     advice: list[str]
 
 
+class Optics(Answer):
+    camera_model: str | None
+    lens_model: str | None
+    focal_length_mm: float | None
+
+
 class Fingerprint(Answer):
     id: str
     width: int
     height: int
     imported: bool
     quality: Quality
+    optics: Optics | None = None
+    job_id: str
     created_at: datetime
     withdrawn_at: datetime | None = None
     withdrawal_reason: str | None = None
@@ -97,21 +105,36 @@ class Reference(Answer):
     reason: str | None
 
 
-class EnrolmentResult(Answer):
-    kind: Literal["enrolment", "import"]
+class MadeFingerprint(Answer):
     fingerprint_id: str
     camera_id: str
     width: int
     height: int
     imported: bool
     quality: Quality
+    optics: Optics | None = None
     images: list[Reference]
     warnings: list[Caution]
+
+
+class EnrolmentResult(MadeFingerprint):
+    kind: Literal["enrolment", "import"]
+    other_lenses: list[MadeFingerprint] = []
 
 
 class FalseMatchRate(Answer):
     rate: float
     basis: str
+    statement: str
+
+
+class Support(Answer):
+    """How many times as probable the result is if this sensor took the photo as if another did."""
+
+    likelihood_ratio: float
+    level: str
+    favours: str
+    capped: bool
     statement: str
 
 
@@ -130,12 +153,22 @@ class Geometry(Answer):
     mirrored: bool
     scale: float
     centre_px: tuple[float, float]
+    shift_px: tuple[float, float] = (0.0, 0.0)
+    rotation_degrees: float = 0.0
+    picture_box: tuple[int, int, int, int] | None = None
+
+
+class SameModelControl(Answer):
+    camera_id: str
+    camera_label: str
+    cpce: float
 
 
 class Evidence(Answer):
     control_cpce: float
     annuli_with_signal: int
     largest_patch_share: float
+    same_model: list[SameModelControl] = []
 
 
 class MatchResult(Answer):
@@ -143,6 +176,7 @@ class MatchResult(Answer):
     verdict: Verdict
     cpce: float
     threshold: float
+    support: Support | None = None
     false_match_rate: FalseMatchRate
     alpha_profile: list[ProfileRow]
     profile_meaningful: bool
@@ -167,6 +201,7 @@ class Candidate(Answer):
     verdict: Verdict | None
     cpce: float | None
     threshold: float | None
+    support: Support | None = None
     warnings: list[Caution]
     error: Failure | None
 

@@ -96,3 +96,9 @@ def slow_warp(image, shape, radius_in_image):
     gain = radius_in_image(radius) / radius
     middle_y, middle_x = (np.array(image.shape) - 1) / 2
     return slow_sample(image, middle_x + gain * x, middle_y + gain * y), radius
+
+
+def textbook_pce(query, reference):
+    """The correlation at zero shift, squared, over its mean square at all shifts."""
+    surface = np.fft.irfft2(np.fft.rfft2(query) * np.fft.rfft2(reference).conj(), query.shape)
+    return surface[0, 0] * abs(surface[0, 0]) / np.mean(surface**2)

@@ -7,9 +7,18 @@ from PIL import Image, ImageDraw
 from app.prnu.enrolment import enrol
 from app.prnu.maps.blocks import rigid_z
 from app.prnu.maps.radial import Orientation
-from app.prnu.search.methods.plain import signed_pce
 from app.prnu.signal.residual import extract_residual
-from tests.prnu.scenes import SHAPE, codes, examine, flats, jpeg, noise, photo, references
+from tests.prnu.scenes import (
+    SHAPE,
+    codes,
+    examine,
+    flats,
+    jpeg,
+    noise,
+    photo,
+    references,
+    textbook_pce,
+)
 
 METHODS = ["auto", "adaptive", "single_alpha", "plain"]
 
@@ -88,7 +97,7 @@ def test_an_artefact_that_fools_a_bare_correlation_is_removed_or_discounted(name
     mark = ARTEFACTS[name]
     bare = sum(extract_residual(mark(flat)).values for flat in flats())
     stranger = extract_residual(mark(photo(2))).values
-    assert max(signed_pce(stranger, bare), rigid_z(stranger, bare, Orientation()) ** 2) > 100
+    assert max(textbook_pce(stranger, bare), rigid_z(stranger, bare, Orientation()) ** 2) > 100
     result = examine(mark(photo(2)), marked_fingerprint(mark))
     assert result.verdict == "no_match"
     assert code is None or code in codes(result)

@@ -11,7 +11,6 @@ from app.prnu.maps.pixel_scorer import PixelScorer
 from app.prnu.maps.radial import Orientation, RadialMap, frame_centre, half_diagonal, orientations
 from app.prnu.maps.ring_table import ring_tables
 from app.prnu.maps.warp import block_correlations, warp
-from app.prnu.search.methods.plain import signed_pce
 from tests.prnu.scenes import noise, slow_warp
 
 EVERY_ORIENTATION = [o for swap in (False, True) for o in orientations(swap=swap, mirrors=True)]
@@ -94,16 +93,21 @@ def test_undistort_inverts_the_papers_map(model):
         np.testing.assert_allclose(undistort(there, alpha, model, 1000)[0], radius, atol=1e-6)
 
 
-def test_pce_is_signed_and_leaves_out_the_peaks_neighbourhood():
-    reference = noise((24, 30), 1)
-    query = 0.3 * reference + noise((24, 30), 2)
-    centred = query - query.mean()
-    others = [
-        (np.roll(centred, (y, x), (0, 1)) * reference).sum() ** 2
-        for y in range(-12, 12)
-        for x in range(-15, 15)
-        if max(abs(y), abs(x)) > 5
-    ]
-    expected = (centred * reference).sum() ** 2 / np.mean(others)
-    assert signed_pce(query, reference) == pytest.approx(expected, rel=1e-3)
-    assert signed_pce(-query, reference) == pytest.approx(-expected, rel=1e-3)
+@pytest.mark.parametrize("orientation", orientations(swap=False, mirrors=True))
+@pytest.mark.parametrize("offset", [(0, 0), (7, -20), (-45, 3), (400, 0)])
+def test_a_whole_pixel_map_scores_as_it_would_if_interpolated(orientation, offset):
+    query, reference = noise((90, 130), 1), noise((100, 110), 2)
+    centre = tuple(np.add(frame_centre(reference.shape), offset))
+    mapping = RadialMap(frame_centre(query.shape), centre, orientation, np.zeros(2))
+    products = np.pad(query * warp(reference, mapping, query.shape), ((0, 6), (0, 14)))
+    expected = products.reshape(6, 16, 9, 16).sum(axis=(1, 3))
+    found = block_correlations(query, reference, mapping, block=16)
+    np.testing.assert_allclose(found, expected, atol=1e-3)
+
+
+@pytest.mark.parametrize("orientation", EVERY_ORIENTATION)
+def test_a_skewed_map_is_undone_by_its_inverse(orientation):
+    image, skew = gaussian_filter(noise((120, 120)), 2), np.array([[1.01, 0.02], [-0.03, 0.99]])
+    mapping = RadialMap((62.3, 57.0), frame_centre(image.shape), orientation, np.zeros(2), skew)
+    back = warp(warp(image, mapping, image.shape), mapping.inverse, image.shape)
+    np.testing.assert_allclose(back[15:-15, 15:-15], image[15:-15, 15:-15], atol=0.03)

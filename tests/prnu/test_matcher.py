@@ -129,8 +129,10 @@ def test_an_exported_fingerprint_scores_the_same_at_any_scale():
 
 
 def test_the_threshold_allows_for_the_rate_the_search_and_the_cameras_tried():
+    pixels = Lens(0.06).correct(photo())
+
     def bar(**options):
-        return examine(photo(), false_match_rate=options.pop("rate", 1e-8), **options).threshold
+        return examine(pixels, false_match_rate=options.pop("rate", 1e-8), **options).threshold
 
     assert bar() < bar(search="thorough") < bar(cameras_tried=100) == pytest.approx(bar(rate=1e-10))
 

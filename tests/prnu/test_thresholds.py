@@ -1,6 +1,15 @@
+import json
+from pathlib import Path
+
 import pytest
 
-from app.prnu.decision.thresholds import LOWEST_THRESHOLD, calibration, describe_rate, threshold
+from app.prnu.decision.thresholds import (
+    LOWEST_THRESHOLD,
+    calibration,
+    completed,
+    describe_rate,
+    threshold,
+)
 from app.prnu.matcher import ENGINE_VERSION
 from app.validation.methods import METHODS
 
@@ -8,8 +17,18 @@ from app.validation.methods import METHODS
 def test_the_shipped_calibration_is_this_engines_and_covers_every_search():
     shipped = calibration()
     assert shipped["version"].startswith(f"{ENGINE_VERSION}+")
-    assert set(shipped["families"]) == {*METHODS, "auto_refined", "rigid"}
-    assert shipped["families"]["auto"]["model"]["trials"] >= 3000
+    assert set(shipped["families"]) == {*METHODS, "auto_refined", "aligned", "shifted"} - {"plain"}
+    assert min(family["strangers"] for family in shipped["families"].values()) >= 1000
+    assert shipped["families"]["auto"]["strangers"] >= 20_000
+
+
+def test_a_labs_calibration_of_the_first_format_still_sets_its_thresholds():
+    own = json.loads((Path(__file__).parent / "stored/calibration-1.json").read_text())
+    read = completed(own)
+    assert read["families"]["auto"]["model"] == own["families"]["auto"]["model"]
+    assert read["families"]["auto"]["strangers"] == 3400
+    assert read["families"]["shifted"] == calibration()["families"]["shifted"]
+    assert read["support"] == calibration()["support"] and own["version"] in read["version"]
 
 
 @pytest.mark.parametrize("family", ["auto", "adaptive/two_way/cubic"])

@@ -46,12 +46,26 @@ def test_validate_counts_true_and_false_pairs_and_says_what_it_left_out(lab, tmp
     ]
     errors = [t["profile_error_px"] for t in record["trials"] if t["method"] == "auto"]
     assert max(filter(None, errors)) < 0.2
-    assert all(Image.open(out / name).width > 600 for name in ("roc.png", "scores.png"))
+    assert all(
+        Image.open(out / name).width > 600 for name in ("roc.png", "scores.png", "tippett.png")
+    )
+
+
+def test_validate_reports_support_and_keeps_held_out_cameras_apart(lab, tmp_path):
+    out, chosen = tmp_path / "out", ["--correction", "messenger", "--hold-out", "first"]
+    assert run("validate", lab, "--output", out, *chosen).exit_code == 0
+    table = (out / "table.md").read_text("utf-8")
+    for devices in ("auto", "auto, held out"):
+        assert f"| {devices}: messenger | 3 of 3 | 3 of 3 | 0 of 3 | 0 of 0 | 0 of 3 | 0." in table
 
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
-    [(["--method", "magic"], "no method called 'magic'"), (["--correction", "x"], "no correction")],
+    [
+        (["--method", "magic"], "no method called 'magic'"),
+        (["--correction", "x"], "no correction"),
+        (["--hold-out", "third"], "no such camera"),
+    ],
 )
 def test_validate_names_a_bad_choice(lab, arguments, cause):
     result = run("validate", lab, *arguments)
@@ -87,14 +101,13 @@ def test_one_camera_is_not_enough(lab):
 
 
 def test_calibrate_writes_a_file_like_the_shipped_one(lab, tmp_path):
-    counts = ["--trials", 24, "--turned-trials", 8, "--other-trials", 20]
+    counts = ["--trials", 24, "--turned-trials", 8, "--other-trials", 20, "--thorough-trials", 2]
     result = run("calibrate", lab, "--output", tmp_path / "new.json", *counts)
     assert result.exit_code == 0, result.output
     families = json.loads((tmp_path / "new.json").read_text())["families"]
     assert families.keys() == calibration()["families"].keys()
-    assert {name: each["trials"] for name, each in families["auto"]["counted"].items()} == {
-        "stranger": 24,
-        "turned": 8,
-    }
+    counted = {name: each["trials"] for name, each in families["auto"]["counted"].items()}
+    assert (counted["stranger"], counted["turned"]) == (24, 8)
+    assert counted["whole"] + counted["tile"] == counted["all"] == 24
     highest = families["auto"]["counted"]["stranger"]["highest"]
     assert 5 < highest < NullModel(**families["auto"]["model"]).score_at(1e-6, 0.12)

@@ -3,7 +3,7 @@ from typing import Literal
 from pydantic import Field
 
 from app.platform.fields import CaseRef, Input, Name, Output
-from app.prnu.results import Caution, FingerprintQuality
+from app.prnu.results import Caution, FingerprintQuality, Optics
 from app.records.cameras.schemas import NewCamera
 from app.records.fingerprints.schemas import ReferenceImage
 
@@ -24,17 +24,24 @@ class NewCameraForm(ImportForm, NewCamera):
     pass
 
 
-class EnrolmentResult(Output):
-    kind: Literal["enrolment", "import"]
+class MadeFingerprint(Output):
     fingerprint_id: str
     camera_id: str
     width: int
     height: int
     imported: bool
     quality: FingerprintQuality
+    optics: Optics | None = None
     images: list[ReferenceImage] = Field(
         description="Every file that was sent, in order. Empty for an import."
     )
     same_sensor_as: list[str] = Field(description="Ids of other cameras with this very sensor.")
     warnings: list[Caution]
     engine_version: str
+
+
+class EnrolmentResult(MadeFingerprint):
+    kind: Literal["enrolment", "import"]
+    other_lenses: list[MadeFingerprint] = Field(
+        default=[], description="A fingerprint for each further lens that the photos came from."
+    )

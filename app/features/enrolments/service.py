@@ -13,7 +13,7 @@ from app.records.cameras.service import (
     remove_camera,
 )
 from app.records.fingerprints.models import FingerprintRow
-from app.records.fingerprints.service import describe
+from app.records.fingerprints.service import describe, lenses_in_use
 from app.records.fingerprints.standing import withdrawal_warning
 from app.records.jobs.models import UNFINISHED, JobFileRow, JobRow
 from app.records.jobs.submission import Plan, Submission
@@ -24,7 +24,8 @@ def plan_enrolment(session: Session, camera_id: str, form: EnrolmentForm) -> Pla
     if form.extends is None:
         return Plan(camera)
     earlier = fingerprint_of(session, camera, form.extends)
-    return Plan(camera, {"extends": earlier.id}, inherited_files=_references(earlier))
+    files = [file for lens in lenses_in_use(session, earlier) for file in _references(lens)]
+    return Plan(camera, {"extends": earlier.id, "inherited_files": len(files)}, files)
 
 
 def plan_new_camera(session: Session, sent: Submission[NewCameraForm]) -> Plan:
@@ -42,8 +43,8 @@ def retire_empty_camera(session: Session, actor: Actor, job: JobRow) -> None:
 
 
 def enrolment_notices(session: Session, job: JobRow) -> list[Caution]:
-    made = session.scalar(select(FingerprintRow).filter_by(job_id=job.id))
-    return [withdrawal_warning(made)] if made and made.withdrawn_at else []
+    made = session.scalars(select(FingerprintRow).filter_by(job_id=job.id))
+    return [withdrawal_warning(each) for each in made if each.withdrawn_at]
 
 
 def _references(fingerprint: FingerprintRow) -> list[JobFileRow]:

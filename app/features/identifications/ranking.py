@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 from app.features.identifications.schemas import Candidate, IdentificationResult
 from app.platform.problems import Problem
 from app.prnu.results import Caution
+from app.records.fingerprints.service import fingerprint_id_of
 from app.records.jobs import events
 from app.records.jobs.kinds import Outcome
 from app.records.jobs.models import JobRow
@@ -37,11 +38,12 @@ def _candidate(match: JobRow) -> Candidate:
     return Candidate(
         camera_id=match.camera_id,
         camera_label=match.camera_label,
-        fingerprint_id=match.request["fingerprint_id"],
+        fingerprint_id=fingerprint_id_of(match),
         job_id=match.id,
         verdict=result.get("verdict"),
         cpce=result.get("cpce"),
         threshold=result.get("threshold"),
+        support=result.get("support"),
         warnings=result.get("warnings", []),
         error=None if result else error,
     )
@@ -51,7 +53,12 @@ def _rank(matches: Sequence[JobRow]) -> IdentificationResult | Problem:
     # Thresholds differ by camera, so a lower score can be the match.
     ranked = sorted(
         map(_candidate, matches),
-        key=lambda each: (each.error is not None, each.verdict != "match", -(each.cpce or 0)),
+        key=lambda each: (
+            each.error is not None,
+            each.verdict != "match",
+            -(each.support.likelihood_ratio if each.support else 0),
+            -(each.cpce or 0),
+        ),
     )
     errors = [each.error for each in ranked if each.error]
     if len(errors) == len(ranked):

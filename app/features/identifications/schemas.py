@@ -4,7 +4,7 @@ from pydantic import Field
 
 from app.features.matches.schemas import QueryPhoto, SearchForm, Verdict
 from app.platform.fields import Name, Output
-from app.prnu.results import Caution, FalseMatchRate
+from app.prnu.results import Caution, FalseMatchRate, Support
 from app.records.jobs.schemas import JobError
 
 
@@ -26,6 +26,7 @@ class Candidate(Output):
     verdict: Verdict | None
     cpce: float | None
     threshold: float | None
+    support: Support | None = None
     warnings: list[Caution]
     error: JobError | None
 
@@ -33,7 +34,7 @@ class Candidate(Output):
 class IdentificationResult(Output):
     kind: Literal["identification"] = "identification"
     candidates: list[Candidate] = Field(
-        description="Best first: matches, then the rest by `cpce`, then cameras with an error."
+        description="Matches, then the rest by support and `cpce`, then cameras with an error."
     )
     cameras_tried: int = Field(description="Each threshold allows for this many cameras.")
     false_match_rate: FalseMatchRate

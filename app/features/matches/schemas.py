@@ -4,7 +4,7 @@ from pydantic import Field
 
 from app.platform.fields import CaseRef, Input, Name, Output
 from app.prnu.options import MatchOptions, Method, Model, Search, Variant
-from app.prnu.results import Caution, Evidence, FalseMatchRate, Geometry, ProfileRow
+from app.prnu.results import Caution, Evidence, FalseMatchRate, Geometry, ProfileRow, Support
 
 PHOTO_IN_QUESTION = "The photo in question: JPEG, PNG, TIFF, WebP, BMP or HEIC."
 Verdict = Literal["match", "no_match"]
@@ -32,7 +32,8 @@ class SearchForm(Input):
 class MatchForm(SearchForm):
     camera_id: Name
     fingerprint_id: Name | None = Field(
-        None, description="Default: the camera's newest that is not withdrawn."
+        None,
+        description="Default: the camera's newest that is not withdrawn, and its other lenses'.",
     )
 
 
@@ -53,9 +54,10 @@ class QueryPhoto(Output):
 class MatchResult(Output):
     kind: Literal["match"] = "match"
     verdict: Verdict = Field(description="`no_match` does not exclude the camera.")
-    cpce: float = Field(description="The deciding statistic: PCE for methods without annuli.")
+    cpce: float = Field(description="The deciding statistic.")
     threshold: float = Field(description="The verdict is `match` when `cpce` is above this.")
     false_match_rate: FalseMatchRate
+    support: Support | None = Field(default=None, description="Null in results of engine 1.0.0.")
     alpha_profile: list[ProfileRow] = Field(description="A row per annulus, centre outwards.")
     profile_meaningful: bool = Field(description="False when the profile was fitted to noise.")
     geometry: Geometry

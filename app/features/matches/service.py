@@ -11,7 +11,9 @@ from app.platform.settings import Settings
 from app.prnu.options import MatchOptions, TrackerSettings
 from app.prnu.results import Caution
 from app.records.cameras.service import fingerprint_of, get_camera_in_service
-from app.records.fingerprints.service import describe, refuse_reference
+from app.records.fingerprints.models import FingerprintRow
+from app.records.fingerprints.schemas import Fingerprint
+from app.records.fingerprints.service import describe, lenses_in_use, refuse_reference
 from app.records.fingerprints.standing import verdict_warnings
 from app.records.jobs.models import JobRow
 from app.records.jobs.submission import Plan, Submission
@@ -21,8 +23,18 @@ def plan_match(session: Session, settings: Settings, sent: Submission[MatchForm]
     options = chosen_options(sent.form, settings, cameras_tried=1)
     camera = get_camera_in_service(session, sent.form.camera_id)
     fingerprint = fingerprint_of(session, camera, sent.form.fingerprint_id)
-    refuse_reference(describe(fingerprint), sent.uploads[0].filename, sent.uploads[0].sha256)
-    return Plan(camera, {"fingerprint_id": fingerprint.id, "options": options})
+    request: Json = {"fingerprint_id": fingerprint.id, "options": options}
+    if sent.form.fingerprint_id is None:
+        request["all_lenses"] = True
+    for each in fingerprints_to_try(session, request):
+        refuse_reference(each, sent.uploads[0].filename, sent.uploads[0].sha256)
+    return Plan(camera, request)
+
+
+def fingerprints_to_try(session: Session, request: Json) -> list[Fingerprint]:
+    named = session.get_one(FingerprintRow, request["fingerprint_id"])
+    rows = lenses_in_use(session, named) if request.get("all_lenses") else [named]
+    return [describe(row) for row in rows]
 
 
 def match_notices(session: Session, job: JobRow) -> list[Caution]:

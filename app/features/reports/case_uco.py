@@ -99,6 +99,7 @@ class _Graph:
         """Only a match is a relationship: no match must not be read as "not taken with"."""
         if outcome.verdict:
             statement = f"Score {outcome.cpce} against a threshold of {outcome.threshold}."
+            statement += f" {outcome.support.statement}" if outcome.support else ""
         else:
             assert isinstance(outcome, Candidate) and outcome.error
             statement = outcome.error.detail

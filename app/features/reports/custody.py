@@ -14,6 +14,7 @@ from app.records.audit.trail import Trail
 from app.records.cameras.history import details_at
 from app.records.cameras.models import CameraRow
 from app.records.fingerprints.models import FingerprintRow
+from app.records.fingerprints.service import fingerprint_id_of
 from app.records.fingerprints.standing import extended_by
 from app.records.jobs import seals
 from app.records.jobs.models import JobRow
@@ -145,4 +146,4 @@ def _submission(trail: Trail, job: JobRow) -> AuditRow:
 
 
 def _fingerprint(trail: Trail, match: JobRow) -> FingerprintRow:
-    return trail.session.get_one(FingerprintRow, match.request["fingerprint_id"])
+    return trail.session.get_one(FingerprintRow, fingerprint_id_of(match))

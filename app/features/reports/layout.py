@@ -8,8 +8,9 @@ from typing import Any
 from app.features.identifications.schemas import Candidate, IdentificationResult
 from app.features.matches.schemas import MatchResult, QueryPhoto
 from app.features.reports.schemas import Comparison, Details, Report
-from app.features.reports.wording import counted, one_in, score_pair
+from app.features.reports.wording import counted, is_supported, one_in, ratio, score_pair
 from app.platform.rows import Json
+from app.prnu.optics import lens_name
 from app.prnu.results import Geometry
 from app.records.fingerprints.schemas import ReferenceImage
 
@@ -20,6 +21,7 @@ _FRAMINGS = {
     "centred_crop": "Centred crop",
     "digital_zoom": "Digital zoom",
     "crop": "Crop",
+    "wider_than_fingerprint": "Wider than the fingerprint",
 }
 Row = tuple[str, str | dict[str, str]]
 
@@ -49,13 +51,14 @@ def page_content(report: Report) -> Json:
             ("Exhibit", exhibit.filename or "No name given"),
             ("SHA-256", _code(exhibit.sha256)),
         ],
-        "verdict": _VERDICTS[report.conclusion.verdict],
+        "verdict": _verdict(best),
         "conclusion": report.conclusion.model_dump(),
-        "figures": [
+        "figures": _given(
             ("Score", score),
             ("Threshold", threshold),
+            ("Likelihood ratio", ratio(best.support) if best.support else None),
             (f"False-match rate ({rate.basis})", one_in(rate.rate)),
-        ],
+        ),
         "warnings": [(warning.code, warning.message) for warning in report.warnings],
         "changes": [(_time(change.at), change.statement) for change in report.changes],
         "limits": report.limits,
@@ -86,6 +89,11 @@ def page_content(report: Report) -> Json:
     }
 
 
+def _verdict(found: MatchResult | Candidate) -> str:
+    supported = found.verdict == "no_match" and is_supported(found)
+    return "Short of a match" if supported else _VERDICTS[found.verdict]
+
+
 def _damage(exhibit: QueryPhoto) -> str | None:
     if exhibit.intact_rows is None:
         return None
@@ -100,7 +108,7 @@ def _ranked(candidate: Candidate, comparison: Comparison) -> Json:
     codes = ", ".join([*withdrawn, *(warning.code for warning in candidate.warnings)])
     return {
         "label": candidate.camera_label,
-        "verdict": _VERDICTS[candidate.verdict],
+        "verdict": _verdict(candidate),
         "matched": candidate.verdict == "match",
         "scores": scores,
         "note": candidate.error.detail if candidate.error else codes and f"Warnings: {codes}",
@@ -153,10 +161,18 @@ def _camera(comparison: Comparison, details: Details) -> list[Row]:
         ("Withdrawn", _time(fingerprint.withdrawn_at)),
         ("Reason for withdrawal", fingerprint.withdrawal_reason),
         ("Erased", _time(fingerprint.erased_at)),
+        ("Lens", _lens(comparison, details)),
         ("Size", f"{fingerprint.width} × {fingerprint.height} pixels"),
         ("Quality", ". ".join([quality.grade.capitalize(), " ".join(quality.advice)]).strip()),
         *(("Warning at enrolment", warning.message) for warning in details.enrolment_warnings),
     )
+
+
+def _lens(comparison: Comparison, details: Details) -> str | None:
+    optics, count = comparison.fingerprint.optics, details.result.parameters.get("lenses_tried", 1)
+    if not (optics and count > 1):
+        return None
+    return f"{lens_name(optics)}, one of {count} lenses. The threshold allows for them all."
 
 
 def _changed_details(comparison: Comparison) -> str:
@@ -175,6 +191,7 @@ def _findings(result: MatchResult) -> list[Row]:
     rows: list[Row] = [
         ("Score", f"{score} against a threshold of {threshold}"),
         ("Control score", control),
+        *_given(("Cameras of the same model", _same_model(result))),
     ]
     if result.verdict != "match":  # A search finds some "signal" in any pair of images.
         return [*rows, ("Best geometry tried", _geometry(result.geometry))]
@@ -186,6 +203,15 @@ def _findings(result: MatchResult) -> list[Row]:
     ]
 
 
+def _same_model(result: MatchResult) -> str | None:
+    """Their labels may belong to other cases, so the page gives only the scores."""
+    if controls := result.evidence.same_model:
+        scores = ", ".join(f"{each.cpce:z,.1f}" for each in controls)
+        others = counted(len(controls), "other camera")
+        return f"Against {others} of this model, along the same map: {scores}."
+    return "None was compared." if result.support else None
+
+
 def _geometry(geometry: Geometry) -> str:
     parts = [
         _FRAMINGS.get(geometry.framing, geometry.framing),
@@ -194,6 +220,14 @@ def _geometry(geometry: Geometry) -> str:
         f"scale {geometry.scale:.4g}",
         "centre ({:.1f}, {:.1f})".format(*geometry.centre_px),
     ]
+    if any(geometry.shift_px):
+        parts.append("shifted by ({:+.1f}, {:+.1f}) pixels".format(*geometry.shift_px))
+    if geometry.rotation_degrees:
+        parts.append(f"rotated a further {geometry.rotation_degrees:.2f}°")
+    if geometry.picture_box:
+        parts.append(
+            "inside plain borders, from ({}, {}) to ({}, {})".format(*geometry.picture_box)
+        )
     return ", ".join(parts)
 
 

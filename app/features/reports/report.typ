@@ -99,8 +99,8 @@
 #let tone = if data.conclusion.verdict == "match" { blue } else { muted }
 #block(width: 100%, inset: 4mm, fill: tone.lighten(93%), stroke: (left: 2.5pt + tone), breakable: false)[
   #grid(
-    columns: (1fr, auto, auto, auto),
-    column-gutter: 9mm,
+    columns: (1fr, ..data.figures.map(_ => auto)),
+    column-gutter: 6mm,
     row-gutter: 2.2mm,
     align: bottom,
     small[Verdict], ..data.figures.map(((name, _)) => small(name)),

@@ -17,6 +17,7 @@ from app.records.audit import service as audit
 from app.records.audit.trail import Trail
 from app.records.fingerprints import service as fingerprints
 from app.records.fingerprints.schemas import FingerprintSummary
+from app.records.fingerprints.service import fingerprint_id_of
 from app.records.jobs.models import JobRow
 from app.records.jobs.photos import view_photo
 from app.records.jobs.service import get_job, notices
@@ -49,6 +50,7 @@ def build_report(runtime: Runtime, actor: Actor, job_id: str, options: ReportOpt
         relied_on = [each.fingerprint for each in comparisons if each.details]
         if any(fingerprint.withdrawn_at for fingerprint in relied_on):
             conclusion = wording.on_withdrawn_fingerprint(conclusion)
+        best = result if isinstance(result, MatchResult) else result.candidates[0]
         return Report(
             id=new_id("rep"),
             issued_at=clock(session),
@@ -61,11 +63,12 @@ def build_report(runtime: Runtime, actor: Actor, job_id: str, options: ReportOpt
             warnings=warnings,
             changes=custody.changes(trail, job, detailed),
             limits=wording.limits(
-                matched=conclusion.verdict == "match",
+                matched=conclusion.verdict == "match" or wording.is_supported(best),
+                weighed=best.support is not None,
                 imported=any(fingerprint.imported for fingerprint in relied_on),
                 identification=job.kind == "identification",
             ),
-            method_description=wording.describe_method(result.method),
+            method_description=wording.describe_method(result.method, result.engine_version),
             result=result,
             comparisons=comparisons,
             custody=custody.entries(trail, job, detailed),
@@ -116,7 +119,7 @@ def _check_reportable(job: JobRow) -> None:
 
 
 def _comparison(trail: Trail, match: JobRow, *, detailed: bool) -> Comparison:
-    fingerprint = fingerprints.get_fingerprint(trail.session, match.request["fingerprint_id"])
+    fingerprint = fingerprints.get_fingerprint(trail.session, fingerprint_id_of(match))
     camera, camera_now = custody.camera_then_and_now(trail, match)
     details = None
     if detailed:

@@ -1,8 +1,9 @@
 """What a report says in words. Nothing here may claim more than the result shows."""
 
-from app.features.identifications.schemas import IdentificationResult
+from app.features.identifications.schemas import Candidate, IdentificationResult
 from app.features.matches.schemas import MatchResult
 from app.features.reports.schemas import Conclusion
+from app.prnu.results import NOTABLE_RATIO, Support
 
 _PRINCIPLE = (
     "Each pixel of a sensor responds to light a little differently from its neighbours. This "
@@ -14,6 +15,10 @@ _PRINCIPLE = (
 _CPCE = "The score is the cumulative peak-to-correlation energy (CPCE) over all annuli."
 _PCE = "The score is the peak-to-correlation energy (PCE)."
 _PAPER = "Montibeller and Pérez-González, IEEE TIFS 19, 2024"
+_UNBENT = (
+    "The search allowed for no correction, for a shift of a few pixels and for a radial "
+    "correction, each with a threshold of its own. "
+)
 _METHODS = {
     "auto": "The exhibit was divided into concentric annuli, and the displacement of each was "
     f"sought twice: by the adaptive tracker of {_PAPER}, and by a search for the best smooth path "
@@ -35,6 +40,11 @@ _RATE_IS_NOT_PROBABILITY = (
     "threshold. It is not the probability that this conclusion is wrong, and it may not hold for "
     "cameras unlike those used in calibration."
 )
+_RATIO_IS_NOT_ODDS = (
+    "The likelihood ratio weighs this result alone, against a sensor like those used in "
+    "calibration. It is not the odds that this camera is the source, which depend on the rest of "
+    "the case. Its words follow the ENFSI scale."
+)
 _SHARED_PATTERNS = (
     "Cameras of one model, and photos processed by the same software, can share patterns that are "
     "not sensor noise. The control score and the spread of the evidence test for this, but cannot "
@@ -55,21 +65,24 @@ _IMPORTED = (
 _ONLY_THESE_CAMERAS = "The result says nothing about cameras that were not compared."
 
 
-def describe_method(method: str) -> str:
-    return f"{_PRINCIPLE} {_METHODS.get(method, '')}".strip()
+def describe_method(method: str, engine_version: str) -> str:
+    unbent = _UNBENT * (method == "auto" and engine_version != "1.0.0")
+    return f"{_PRINCIPLE} {unbent}{_METHODS.get(method, '')}".strip()
+
+
+def is_supported(found: MatchResult | Candidate) -> bool:
+    return found.support is not None and found.support.likelihood_ratio > NOTABLE_RATIO
 
 
 def conclude_match(result: MatchResult, label: str, warning_count: int) -> Conclusion:
-    scores = _scores(result.cpce, result.threshold)
     if result.verdict == "match":
         headline = f"The exhibit matches the fingerprint of camera “{label}”."
-        statement = f"Its score is {scores}. {_support(warning_count)}"
+    elif is_supported(result):
+        headline = f"The exhibit falls short of a match with camera “{label}”, but points to it."
     else:
         headline = f"No match was found with the fingerprint of camera “{label}”."
-        statement = (
-            f"The exhibit's score is {scores}. The test gives no support to this camera as the "
-            "source. It does not exclude it."
-        )
+    scores = _scores(result.cpce, result.threshold)
+    statement = f"The exhibit's score is {scores}. {_support(result, warning_count)}"
     return Conclusion(
         verdict=result.verdict,
         headline=headline,
@@ -88,7 +101,7 @@ def conclude_identification(result: IdentificationResult, warning_count: int) ->
         headline = f"The exhibit matches the fingerprint of camera “{best.camera_label}”."
         statement = (
             f"Of {compared} compared, this one alone matches. Its score is {scores}. "
-            f"{_support(warning_count)}"
+            f"{_support(best, warning_count)}"
         )
     elif matches:
         headline = f"The exhibit matches the fingerprints of {matches} of {compared}."
@@ -96,11 +109,21 @@ def conclude_identification(result: IdentificationResult, warning_count: int) ->
             f"The best of these, “{best.camera_label}”, scores {scores}. A photo has only one "
             "source, so it should be attributed to none of them until this is explained."
         )
+    elif is_supported(best):
+        headline = (
+            f"None of the {compared} compared is a match, but the exhibit points to "
+            f"“{best.camera_label}”."
+        )
+        statement = (
+            f"Its score is {scores}. {_support(best, warning_count)} The more cameras are "
+            "compared, the likelier it is that one of them does this well by chance."
+        )
     else:
+        little = "at most weak" if best.support and best.support.likelihood_ratio > 1 else "no"
         headline = f"No match was found among the {compared} compared."
         statement = (
-            f"The highest score, for “{best.camera_label}”, is {scores}. The test gives no support "
-            "to any of these cameras as the source, whatever its rank. It excludes none of them."
+            f"The best score, for “{best.camera_label}”, is {scores}. The test gives {little} "
+            "support to any of these cameras, whatever its rank. It excludes none of them."
         )
     return Conclusion(
         verdict=best.verdict,
@@ -115,7 +138,7 @@ def on_withdrawn_fingerprint(conclusion: Conclusion) -> Conclusion:
     return conclusion.model_copy(update={"headline": headline})
 
 
-def limits(*, matched: bool, imported: bool, identification: bool) -> list[str]:
+def limits(*, matched: bool, weighed: bool, imported: bool, identification: bool) -> list[str]:
     applies = {
         _SENSOR_ONLY: matched,
         _SHARED_PATTERNS: matched,
@@ -123,6 +146,7 @@ def limits(*, matched: bool, imported: bool, identification: bool) -> list[str]:
         _NOT_EXCLUSION: True,
         _ONLY_THESE_CAMERAS: identification,
         _RATE_IS_NOT_PROBABILITY: True,
+        _RATIO_IS_NOT_ODDS: weighed,
         _PROVENANCE: True,
     }
     return [limit for limit, wanted in applies.items() if wanted]
@@ -147,8 +171,21 @@ def _scores(cpce: float, threshold: float) -> str:
     return f"{score}, {'above' if cpce > threshold else 'not above'} the threshold of {bar}"
 
 
-def _support(warning_count: int) -> str:
-    support = "This supports the proposition that the photo was taken with that camera's sensor"
-    if warning_count:
-        return f"{support}, subject to the {counted(warning_count, 'warning')} in this report."
-    return f"{support}."
+def _support(found: MatchResult | Candidate, warning_count: int) -> str:
+    if found.support:
+        support = found.support.statement
+    elif found.verdict == "match":  # Engine 1.0.0 gave no likelihood ratio.
+        support = (
+            "This supports the proposition that the photo was taken with that camera's sensor."
+        )
+    else:
+        support = "The test gives no support to this camera as the source. It does not exclude it."
+    if warning_count and (found.verdict == "match" or is_supported(found)):
+        return (
+            f"{support} This is subject to the {counted(warning_count, 'warning')} in this report."
+        )
+    return support
+
+
+def ratio(support: Support) -> str:
+    return f"{'≥ ' * support.capped}{support.likelihood_ratio:,g}"

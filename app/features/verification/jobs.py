@@ -12,6 +12,7 @@ from app.platform.rows import Json
 from app.records.audit.models import AuditRow
 from app.records.audit.trail import Trail
 from app.records.cameras.history import details_at
+from app.records.fingerprints.service import fingerprint_id_of
 from app.records.jobs import seals
 from app.records.jobs.models import JobRow
 
@@ -98,15 +99,20 @@ def _camera_faults(trail: Trail, job: JobRow, submitted: AuditRow) -> Iterator[s
         made = trail.first(fingerprint_id, "fingerprint.created")
         if made is None or made.details.get("camera_id") != job.camera_id:
             yield "its fingerprint is not one of its camera's"
-        elif job.result and not _agree(job.result, made):
+        elif job.result and not _agree(trail, job, made):
             yield "its fingerprint is not the one that its result names"
     elif job.result and "fingerprint_sha256" in job.result:
         yield "its request names no fingerprint"
 
 
-def _agree(result: Json, made: AuditRow) -> bool:
-    named = result.get("fingerprint_id"), result.get("fingerprint_sha256")
-    return named == (made.subject, made.details.get("sha256"))
+def _agree(trail: Trail, job: JobRow, requested: AuditRow) -> bool:
+    """The result may be of another lens's fingerprint, which the same job made."""
+    assert job.result
+    made = trail.first(job.result["fingerprint_id"], "fingerprint.created")
+    if made is None or made.details.get("sha256") != job.result["fingerprint_sha256"]:
+        return False
+    same_job = made.details.get("job_id") == requested.details.get("job_id")
+    return made.subject == requested.subject or (same_job and "all_lenses" in job.request)
 
 
 def _part_faults(part: JobRow, whole: JobRow) -> Iterator[str]:
@@ -122,5 +128,5 @@ def _part_faults(part: JobRow, whole: JobRow) -> Iterator[str]:
     if whole.result:
         listed: Json = next((e for e in whole.result["candidates"] if e["job_id"] == part.id), {})
         named = [listed.get(name) for name in ("camera_id", "camera_label", "fingerprint_id")]
-        if named != [part.camera_id, part.camera_label, fingerprint_id]:
+        if named != [part.camera_id, part.camera_label, fingerprint_id_of(part)]:
             yield f"its camera is not the one that job {whole.id} lists"

@@ -64,8 +64,8 @@ def fingerprint_faults(trail: Trail, fingerprint: FingerprintRow) -> Iterator[st
         yield "it is not the one in the audit log"
     if not same_time(fingerprint.created_at, created, exactly="probe_sha256" in logged):
         yield "it was not made when the audit log says"
-    result = fingerprint.job.result or {}
-    described = ("width", "height", "imported", "quality", "engine_version")
+    result = fingerprint.as_made
+    described = ("width", "height", "imported", "quality", "optics", "engine_version")
     if any(result.get(name) != getattr(fingerprint, name) for name in described):
         yield "it is not as its job described it"
     withdrawn = trail.first(fingerprint.id, "fingerprint.withdrawn")

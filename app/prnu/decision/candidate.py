@@ -1,40 +1,75 @@
 """A finding beside the threshold that it must pass."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from app.prnu.decision.evidence import Scrutiny, scrutinise
-from app.prnu.decision.thresholds import threshold
+from app.prnu.decision.evidence import Scrutiny, is_spread, scrutinise
+from app.prnu.decision.thresholds import null_model, threshold
 from app.prnu.maps.finding import Finding
+
+# As a share of the threshold: where searching on is no longer worth its time.
+_DECISIVE = 2.0
 
 
 @dataclass(eq=False)
 class Candidate:
-    """``threshold`` is the calibrated one."""
+    """``rate`` is this finding's part of the false-match rate.
+
+    ``freedom`` is how many times the score that noise gives exceeds that of the calibrated search.
+    """
 
     finding: Finding
-    threshold: float
+    rate: float
+    freedom: float = 1.0
+
+    @property
+    def megapixels(self) -> float:
+        return self.finding.frame.megapixels
+
+    @cached_property
+    def threshold(self) -> float:
+        """The calibrated threshold, before any guard has raised it."""
+        return self.freedom * threshold(self.finding.family, self.rate, self.megapixels)
 
     @property
     def margin(self) -> float:
         return self.finding.cpce - self.threshold
+
+    @property
+    def decisive(self) -> bool:
+        """A map that fits only one side of the frame may be the wrong map for a true photo."""
+        return self.finding.cpce > _DECISIVE * self.threshold and is_spread(self.finding)
 
     @cached_property
     def scrutiny(self) -> Scrutiny:
         return scrutinise(self.finding, self.threshold)
 
     @property
-    def guarded_threshold(self) -> float:
-        """Add what an artefact could have contributed, on the z scale."""
-        artefacts = self.scrutiny.pattern_z + self.scrutiny.patch_z
-        return float((np.sqrt(self.threshold) + artefacts) ** 2)
+    def artefact_z(self) -> float:
+        return self.scrutiny.pattern_z + self.scrutiny.patch_z
 
     @property
     def matched(self) -> bool:
-        return self.margin > 0 and self.finding.cpce > self.guarded_threshold
+        return self.margin > 0 and self.finding.cpce > self.raised_threshold(self.artefact_z)
+
+    def raised_threshold(self, discounted_z: float) -> float:
+        """Add what an artefact could have contributed, on the z scale."""
+        return float(self.threshold + discounted_z * (2 * np.sqrt(self.threshold) + discounted_z))
+
+    def rarity(self, job_rate: float, discounted_z: float = 0.0) -> float:
+        """Return n, where another sensor does this well in one of 10ⁿ such searches."""
+        z = max(0.0, float(np.sqrt(max(self.finding.cpce, 0))) - discounted_z)
+        alone = null_model(self.finding.family).rarity(z * z / self.freedom, self.megapixels)
+        return alone - float(np.log10(job_rate / self.rate))
 
 
-def judged(finding: Finding, rate: float) -> Candidate:
-    return Candidate(finding, threshold(finding.family, rate, finding.frame.megapixels))
+def best_of(candidates: Iterable[Candidate]) -> Candidate:
+    """Return the match with the widest margin, or else what chance explains least well."""
+    ranked = sorted(candidates, key=lambda each: -each.margin)
+    matched = next((each for each in ranked if each.matched), None)
+    if matched or ranked[0].margin > 0:
+        return matched or ranked[0]
+    return max(ranked, key=lambda each: each.rarity(1.0))

@@ -105,7 +105,7 @@ def unsearched_cautions(
     query: Query, sensor: Shape, layout: Layout, options: MatchOptions
 ) -> Iterator[Caution]:
     """Name geometry that the search could not have seen through."""
-    if layout.framing == "centred_crop":
+    if layout.framing in ("centred_crop", "wider_than_fingerprint"):
         remedy = (
             "Try method=auto with search=thorough, which also finds off-centre crops."
             if (options.method, options.search) != ("auto", "thorough")
@@ -121,6 +121,6 @@ def unsearched_cautions(
         remedy = "" if options.method == "auto" else " Only method=auto searches for it."
         yield Caution(
             "digital_zoom",
-            f"The photo's EXIF reports a digital zoom of {zoom:.2g}×, which makes a true match "
+            f"The photo's EXIF reports a digital zoom of {zoom:.3g}×, which makes a true match "
             f"harder to find.{remedy}",
         )

@@ -15,6 +15,7 @@ _SECTORS = 8
 _GRID_TILES = 16
 _PATCH_BLOCKS = 5
 _SAMPLED_BLOCKS = 4000
+_FAIR_PART = 0.4
 # A patch is hot when its z-score passes this, plus a multiple of what the average patch has.
 _HOT_Z, _HOT_MULTIPLE = 7.0, 6.0
 # Chance takes one of the four controls past this about twice in a thousand matches.
@@ -25,7 +26,7 @@ HIGH_CONTROL = 12.0
 class Scrutiny:
     """The parts of the z-score that a regular pattern and hot patches could account for.
 
-    ``evidence`` leaves the counting of annuli to whoever draws up the profile.
+    ``evidence`` leaves its annuli and its grid to whoever describes the winning finding.
     """
 
     evidence: Evidence
@@ -48,12 +49,20 @@ def scrutinise(finding: Finding, threshold: float) -> Scrutiny:
         sector_shares=(np.bincount(sector, blocks.ravel(), _SECTORS) / total).round(4).tolist(),
         annuli_with_signal=0,
         largest_patch_share=float(np.clip(max(patch_z, patches.max()) / total, 0, 1)),
-        grid=_tile_scores(blocks).round(2).tolist(),
+        grid=[],
     )
     # A method's own statistic may stand higher than the blocks', and an artefact's part with it.
     scale = max(1.0, float(np.sqrt(max(finding.cpce, 0))) / total)
     pattern_z = control if control**2 > HIGH_CONTROL else 0.0
     return Scrutiny(evidence, scale * pattern_z, scale * patch_z)
+
+
+def is_spread(finding: Finding) -> bool:
+    """Say whether each half of the frame gives a fair part of what its noise could show."""
+    blocks, (rows, columns) = finding.blocks, (size // 2 for size in finding.blocks.shape)
+    halves = blocks[:rows], blocks[rows:], blocks[:, :columns], blocks[:, columns:]
+    fair = _FAIR_PART * blocks.sum() / (np.square(blocks).sum() + 1e-30)
+    return all(half.sum() >= fair * np.square(half).sum() for half in halves)
 
 
 def _control_z(finding: Finding, every: int) -> float:
@@ -89,11 +98,11 @@ def _hot_patch_z(blocks: np.ndarray, patches: np.ndarray) -> float:
     return max(0.0, float(blocks[ndimage.maximum_filter(hot, _PATCH_BLOCKS)].sum()))
 
 
-def _tile_scores(blocks: np.ndarray) -> np.ndarray:
+def tile_scores(blocks: np.ndarray) -> list[list[float]]:
     side = max(blocks.shape) / _GRID_TILES
     rows, columns = (
         np.linspace(0, size, max(1, min(size, round(size / side))), endpoint=False).astype(int)
         for size in blocks.shape
     )
     sums = np.add.reduceat(np.add.reduceat(blocks, rows, 0), columns, 1)
-    return sums * np.sqrt(sums.size)
+    return (sums * np.sqrt(sums.size)).round(2).tolist()

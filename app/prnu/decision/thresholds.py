@@ -1,4 +1,4 @@
-"""Thresholds for a chosen false-match rate, from the shipped calibration."""
+"""Thresholds for a chosen false-match rate, from the calibration."""
 
 import json
 import math
@@ -11,7 +11,7 @@ from app.prnu.results import FalseMatchRate
 
 # The customary bar for an aligned PCE test. No calibration on a few cameras earns a lower one.
 LOWEST_THRESHOLD = 60.0
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def size_term(megapixels: float, power: float) -> float:
@@ -24,8 +24,8 @@ class NullModel:
     """The upper tail of one search's score when the camera is wrong.
 
     At one megapixel, a share ``tail_share`` of scores exceed ``tail_start``, and the excess is
-    exponential with mean ``tail_scale``. At other sizes, √score moves by ``size_slope`` times
-    the ``size_term``.
+    exponential with mean ``tail_scale``. At other sizes, the score to the power ``score_power``
+    moves by ``size_slope`` times the ``size_term``.
     """
 
     trials: int
@@ -35,17 +35,52 @@ class NullModel:
     tail_share: float
     tail_start: float
     tail_scale: float
+    score_power: float = 0.5  # Format 1 knew no other.
 
     def score_at(self, rate: float, megapixels: float) -> float:
         """Return the score that a share ``rate`` of wrong cameras exceed."""
         score = self.tail_start + self.tail_scale * max(0.0, math.log(self.tail_share / rate))
-        growth = size_term(max(megapixels, self.smallest_megapixels), self.size_power)
-        return (math.sqrt(score) + self.size_slope * growth) ** 2
+        return self._moved(score, self._growth(megapixels))
+
+    def rarity(self, score: float, megapixels: float) -> float:
+        """Invert ``score_at``: return n, where one wrong camera in 10ⁿ exceeds ``score``."""
+        levelled = self._moved(score, -self._growth(megapixels))
+        if levelled < self.tail_start:  # Below the fitted tail, a rough figure is enough.
+            return -math.log10(self.tail_share) * (levelled / self.tail_start) ** 4
+        excess = (levelled - self.tail_start) / self.tail_scale
+        return excess / math.log(10) - math.log10(self.tail_share)
+
+    def _growth(self, megapixels: float) -> float:
+        size = max(megapixels, self.smallest_megapixels)
+        return self.size_slope * size_term(size, self.size_power)
+
+    def _moved(self, score: float, growth: float) -> float:
+        return math.pow(max(0.0, math.pow(score, self.score_power) + growth), 1 / self.score_power)
 
 
 @cache
 def calibration() -> dict[str, Any]:
-    return dict(json.loads(files("app.prnu").joinpath("calibration.json").read_text("utf-8")))
+    """Return the lab's own calibration if one is installed, or else the shipped one."""
+    own = files("app.prnu").joinpath("calibration.json")
+    return completed(json.loads(own.read_text("utf-8"))) if own.is_file() else shipped()
+
+
+def shipped() -> dict[str, Any]:
+    text = files("app.prnu.decision").joinpath("calibration.json").read_text("utf-8")
+    return dict(json.loads(text))
+
+
+def completed(own: dict[str, Any]) -> dict[str, Any]:
+    """Give a calibration of format 1 the shipped models for the searches that it lacks."""
+    if own["format"] == FORMAT_VERSION:
+        return own
+    base, families = shipped(), {}
+    for name, record in own["families"].items():
+        counted = [group for source, group in record["counted"].items() if source != "turned"]
+        strangers, highest = record["model"]["trials"], max(each["highest"] for each in counted)
+        families[name] = {**record, "strangers": strangers, "highest": highest}
+    version = f"{own['version']} with {base['version']}"
+    return {**base, **own, "version": version, "families": base["families"] | families}
 
 
 def null_model(family: str) -> NullModel:

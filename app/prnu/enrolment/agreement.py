@@ -1,15 +1,11 @@
-"""Which references agree with which, judged on four patches of each.
-
-The patches wait on disk, so that memory does not grow with the number of references. They lie
-away from the centre, where photos that were corrected differently do not line up.
-"""
+"""Which references agree with which, judged on four patches of each or on their whole frames."""
 
 from dataclasses import dataclass
-from typing import BinaryIO
 
 import numpy as np
 
 from app.prnu.compute.threads import in_parallel
+from app.prnu.enrolment.stack import Slot, Stack
 from app.prnu.signal.artefacts import suppress_artefacts
 
 _PATCH_SIDE = 720
@@ -17,6 +13,9 @@ _CHUNKS = 256
 _SEED_Z, _JOIN_Z = 4.5, 5.0
 _CLEAR_Z, _LOOSE_SHARE = 16.0, 0.3
 _COPY_CORRELATION = 0.85
+CONFIRMING_Z = 3.5
+# Chance gives n references an eigenvalue of up to 2√n.
+_SECOND_SOURCE = 2.4
 
 
 @dataclass(frozen=True)
@@ -31,10 +30,6 @@ class Agreement:
         """Return every reference's z, in each turn, against the sum of a turned ``group``."""
         totals = [sum(self.z[turn ^ own, :, j] for j, own in group.items()) for turn in (0, 1)]
         return np.array(totals) / self._norm(group)
-
-    def between(self, one: dict[int, int], other: dict[int, int]) -> float:
-        z = self.against(other)
-        return float(sum(z[turn, i] for i, turn in one.items()) / self._norm(one))
 
     def _norm(self, group: dict[int, int]) -> float:
         members, turns = np.array(list(group.items())).T
@@ -62,10 +57,28 @@ class Agreement:
                 group[member], free[member] = turn, False
             groups.append(self._close_knit(dict(sorted(group.items()))))
 
+    def consensus(self, eligible: np.ndarray) -> dict[int, int]:
+        """Return references that agree as a body, where no pair does alone. It may be empty."""
+        members = np.flatnonzero(eligible)
+        signs = np.linalg.eigh((self.z[0] - self.z[1])[np.ix_(members, members)])[1][:, -1]
+        group = dict(zip(members.tolist(), (signs < 0).astype(int).tolist(), strict=True))
+        while len(group) > 2:
+            z = self.against(group)
+            weakest = min(group, key=lambda member: z[group[member], member])
+            if z[group[weakest], weakest] > CONFIRMING_Z:
+                # Two cameras' photos would each be confirmed by their own kind.
+                second = np.linalg.eigvalsh(self._links(group))[-2]
+                return group if second < _SECOND_SOURCE * np.sqrt(len(group)) else {}
+            del group[weakest]
+        return {}
+
+    def _links(self, group: dict[int, int]) -> np.ndarray:
+        members, turns = np.array(list(group.items())).T
+        return self.z[turns[:, None] ^ turns, members[:, None], members]
+
     def _close_knit(self, group: dict[int, int]) -> dict[int, int]:
         """Drop members that agree only in part, as under a slightly different correction."""
-        members, turns = np.array(list(group.items())).T
-        links = self.z[turns[:, None] ^ turns, members[:, None], members]
+        members, links = np.array(list(group)), self._links(group)
         anchor = int(np.argmax(links.sum(axis=1)))
         usual = np.quantile(np.delete(links[anchor], anchor), 0.75)
         loose = (links[anchor] < _LOOSE_SHARE * usual) & (usual > _CLEAR_Z)
@@ -73,44 +86,35 @@ class Agreement:
         return {member: group[member] for member in members[~loose].tolist()}
 
 
-class Probes:
-    """The patches of each reference, in a scratch file."""
+def patches(residual: np.ndarray) -> np.ndarray:
+    """Return four cleaned patches, stacked so that those of a half-turned frame read backwards.
 
-    def __init__(self, scratch: BinaryIO) -> None:
-        self._scratch, self._count, self._chunk = scratch, 0, 0
+    They lie away from the centre, where photos that were corrected differently do not line up.
+    """
+    height, width = residual.shape
+    rows, columns = (min(_PATCH_SIDE, size // 32 * 16) for size in residual.shape)
+    top, left = (height // 2 - rows) // 2, (width // 2 - columns) // 2
+    corners = [(y, x) for y in (top, height - top - rows) for x in (left, width - left - columns)]
+    cut = [residual[y : y + rows, x : x + columns] for y, x in corners]
+    return np.concatenate(in_parallel(suppress_artefacts, cut))
 
-    def add(self, residual: np.ndarray) -> None:
-        height, width = residual.shape
-        rows, columns = (min(_PATCH_SIDE, size // 32 * 16) for size in residual.shape)
-        top, left = (height // 2 - rows) // 2, (width // 2 - columns) // 2
-        # In this order, the patches of a frame that is turned half round read backwards.
-        corners = [
-            (y, x) for y in (top, height - top - rows) for x in (left, width - left - columns)
+
+def compare(stack: Stack, slots: list[Slot]) -> Agreement:
+    """Score every pair of cleaned arrays, which are all of one shape."""
+    size, count = int(np.prod(slots[0].shape)), len(slots)
+    length, (products, variance) = size // _CHUNKS, np.zeros((2, 2, count, count))
+    for start in range(0, _CHUNKS // 2 * length, length):
+        pair = [
+            np.array([stack.read(slot, at, length) for slot in slots], np.float32)
+            for at in (start, size - start - length)
         ]
-        patches = [residual[y : y + rows, x : x + columns] for y, x in corners]
-        probe = np.concatenate(in_parallel(suppress_artefacts, patches), axis=None)
-        probe *= np.float32(1 / (probe.std() + 1e-20))
-        self._scratch.write((probe.clip(-5, 5) * 24).astype(np.int8).tobytes())
-        self._count, self._chunk = self._count + 1, probe.size // _CHUNKS
-
-    def compare(self) -> Agreement:
-        products, variance = np.zeros((2, 2, self._count, self._count))
-        for chunk in range(_CHUNKS // 2):
-            pair = self._read(chunk), self._read(_CHUNKS - 1 - chunk)
-            for here, opposite in (pair, pair[::-1]):
-                turned = np.ascontiguousarray(opposite[:, ::-1])
-                for turn, other in enumerate((here, turned)):
-                    products[turn] += here @ other.T
-                    # Out of step by a few pixels, the same areas give the null variance.
-                    variance[turn] += np.square(here[:, 37:] @ other[:, :-37].T, dtype=float)
-        z = products / np.sqrt((variance + variance.mT) / 2 + 1e-20)
-        z[:, range(self._count), range(self._count)] = 0
-        norms = np.sqrt(products[0].diagonal() + 1e-20)
-        return Agreement(z, products / np.outer(norms, norms), self._chunk * _CHUNKS / 1e6)
-
-    def _read(self, chunk: int) -> np.ndarray:
-        rows = np.empty((self._count, self._chunk), np.int8)
-        for index, row in enumerate(rows):
-            self._scratch.seek((index * _CHUNKS + chunk) * self._chunk)
-            row[:] = np.frombuffer(self._scratch.read(self._chunk), np.int8)
-        return rows.astype(np.float32)
+        for here, opposite in (pair, pair[::-1]):
+            turned = np.ascontiguousarray(opposite[:, ::-1])
+            for turn, other in enumerate((here, turned)):
+                products[turn] += here @ other.T
+                # Out of step by a few pixels, the same areas give the null variance.
+                variance[turn] += np.square(here[:, 37:] @ other[:, :-37].T, dtype=float)
+    z = products / np.sqrt((variance + variance.mT) / 2 + 1e-20)
+    z[:, range(count), range(count)] = 0
+    norms = np.sqrt(products[0].diagonal() + 1e-20)
+    return Agreement(z, products / np.outer(norms, norms), size / 1e6)

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-import numpy as np
-
+from app.prnu.enrolment.stack import Slot
 from app.prnu.photo import Hints, Photo, Shape
 from app.prnu.results import ReferenceOutcome
 
@@ -37,13 +36,14 @@ class Record:
     noise_variance: float = 1.0
     brightness: float = 0.0
     quarter_turns: int = 0
+    slot: Slot | None = None
+    # Its score against the others, once it is known to be this sensor's.
+    z: float | None = None
+    weight: float = 1.0
 
     @property
     def zoomed(self) -> bool:
         return self.hints.zoom is not None
-
-    def laid(self, residual: np.ndarray) -> np.ndarray:
-        return np.rot90(residual, self.quarter_turns)
 
     def leave_out(self, code: str, reason: str) -> None:
         self.used, self.code, self.reason = False, code, reason

@@ -8,7 +8,7 @@ import numpy as np
 
 from app.prnu.maps.blocks import correlate, signed_square
 from app.prnu.maps.framing import Frame
-from app.prnu.maps.radial import RadialMap, alpha_between, half_diagonal
+from app.prnu.maps.radial import RadialMap, alpha_between, frame_centre, half_diagonal
 
 
 class Ring(NamedTuple):
@@ -40,6 +40,14 @@ class Finding:
     @cached_property
     def blocks(self) -> np.ndarray:
         return correlate(self.frame.query, self.frame.reference, self.mapping)
+
+    @property
+    def shift_px(self) -> np.ndarray:
+        """Return how far the reference's middle lies from the query's, as (x, y) in the frame."""
+        frame, mapping = self.frame, self.mapping
+        to_middle = np.subtract(frame_centre(frame.reference.shape), mapping.reference_centre)
+        middle = mapping.query_centre + np.linalg.solve(mapping.linear, to_middle)
+        return middle - frame_centre(frame.query.shape)
 
     @property
     def cpce(self) -> float:

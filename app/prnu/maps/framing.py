@@ -1,5 +1,6 @@
 """The framings that a query's size allows: whole, resized, or cropped about the centre."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from app.prnu.maps.radial import Orientation, Point, frame_centre, orientations
 from app.prnu.photo import Shape
 from app.prnu.query import Query
 from app.prnu.results import Framing
+from app.prnu.signal.compression import as_compressed
 
 # Editors round each side of a resized picture, some of them downwards.
 _ROUNDING_PX = 1.5
@@ -29,6 +31,7 @@ class Frame:
     """A query residual and a fingerprint at one scale, ready for a radial search.
 
     Whichever was larger has been shrunk: by ``query_shrink``, or by ``reference_shrink``.
+    ``prepare`` does to any fingerprint of the sensor's size what was done to ``reference``.
     """
 
     framing: Framing
@@ -39,6 +42,7 @@ class Frame:
     query_shrink: float = 1.0
     reference_shrink: float = 1.0
     query_offset: Point = (0.0, 0.0)
+    prepare: Callable[[np.ndarray], np.ndarray] = np.asarray
 
     @property
     def query_centre(self) -> Point:
@@ -64,9 +68,12 @@ class Frame:
         )
 
 
-def layouts(query: Shape, sensor: Shape, *, thorough: bool) -> list[Layout]:
-    """Return the layouts to search, likeliest first."""
-    whole, cropped, unscaled = [], [], []
+def layouts(query: Shape, sensor: Shape, *, thorough: bool, cut_out: bool = False) -> list[Layout]:
+    """Return the layouts to search, likeliest first.
+
+    ``cut_out`` says that the fingerprint may be only the sensor's middle, whatever its shape.
+    """
+    whole, cropped, unscaled, wider = [], [], [], []
     for swap in (False, True):
         laid = sensor[::-1] if swap else sensor
         down, across = query[0] / laid[0], query[1] / laid[1]
@@ -81,11 +88,14 @@ def layouts(query: Shape, sensor: Shape, *, thorough: bool) -> list[Layout]:
             cropped.append(Layout("centred_crop", swap, scale))
         if scale < 1:
             unscaled.append(Layout("centred_crop", swap, 1.0))
+        elif scale > 1 and min(down, across) >= 1:
+            wider.append(Layout("wider_than_fingerprint", swap, 1.0))
     if whole:
         # A 3:4 crop of a 4:3 frame has the shape of the whole frame, resized and turned.
         full_height = [crop for crop in cropped if crop.scale == 1]
-        return whole + full_height + (unscaled if thorough else [])
-    crops = sorted(cropped + unscaled, key=lambda layout: abs(np.log(layout.scale)))
+        exact = any(layout.scale == 1 for layout in whole)
+        return whole + full_height + unscaled * thorough + wider * (cut_out and not exact)
+    crops = sorted(cropped + unscaled + wider, key=lambda layout: abs(np.log(layout.scale)))
     # A panorama's strip fits at no useful scale, so only its middle is compared.
     return crops or [Layout("centred_crop", False, 1.0)]
 
@@ -98,11 +108,18 @@ def build_frame(query: Query, fingerprint: np.ndarray, layout: Layout, *, mirror
         return replace(frame, query=query.shrunk_residual(layout.scale), query_shrink=layout.scale)
     if layout.scale == 1:
         return frame
-    if layout.framing == "resized":
-        reference = resize(fingerprint, query.shape[::-1] if layout.swap else query.shape)
-    else:
-        reference = shrink(fingerprint, 1 / layout.scale)
-    centre = frame_centre(reference.shape)
+    shape, table = query.shape[::-1] if layout.swap else query.shape, query.photo.hints.jpeg_table
+
+    def prepare(matrix: np.ndarray) -> np.ndarray:
+        whole = layout.framing == "resized"
+        small = resize(matrix, shape) if whole else shrink(matrix, 1 / layout.scale)
+        return as_compressed(small, table) if table else small
+
+    reference = prepare(fingerprint)
     return replace(
-        frame, reference=reference, reference_centre=centre, reference_shrink=1 / layout.scale
+        frame,
+        reference=reference,
+        reference_centre=frame_centre(reference.shape),
+        reference_shrink=1 / layout.scale,
+        prepare=prepare,
     )

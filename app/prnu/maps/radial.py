@@ -1,6 +1,6 @@
 """Radial maps from a query's pixels to a reference's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -77,12 +77,23 @@ def orientations(*, swap: bool, mirrors: bool) -> list[Orientation]:
 class RadialMap:
     """The query pixel at distance r from ``query_centre`` lies r + ``displacement[r]`` from
     ``reference_centre``. ``displacement`` is in pixels, at every whole radius from zero.
+
+    ``skew`` is any slight rotation, scaling or shear, which comes before ``orientation``.
     """
 
     query_centre: Point
     reference_centre: Point
     orientation: Orientation
     displacement: np.ndarray
+    skew: np.ndarray = field(default_factory=lambda: np.eye(2))
+
+    @property
+    def linear(self) -> np.ndarray:
+        return self.orientation.matrix @ self.skew
+
+    @property
+    def is_rigid(self) -> bool:
+        return not self.displacement.any() and np.array_equal(self.skew, np.eye(2))
 
     def reference_radius(self, radius: np.ndarray) -> np.ndarray:
         return radius + np.interp(radius, np.arange(len(self.displacement)), self.displacement)
@@ -93,7 +104,9 @@ class RadialMap:
         radius = np.arange(len(self.displacement))
         reached = np.maximum.accumulate(radius + self.displacement)
         back = np.interp(np.arange(reached[-1] + 1), reached, radius - reached)
-        return RadialMap(self.reference_centre, self.query_centre, self.orientation.inverse, back)
+        skew = self.orientation.matrix @ np.linalg.inv(self.linear)
+        turn = self.orientation.inverse
+        return RadialMap(self.reference_centre, self.query_centre, turn, back, skew)
 
 
 def rigid_map(query: Shape, reference: Shape, orientation: Orientation) -> RadialMap:

@@ -26,9 +26,20 @@ def block_correlations(
     Only one row of blocks in ``every`` is computed.
     """
     sums = np.zeros((-(-query.shape[0] // (block * every)), -(-query.shape[1] // block)))
-    arguments = (query, reference, *_prepare(mapping, query.shape), block, every, sums)
-    over_rows(_correlate_rows, len(sums), *arguments)
+    if (steps := _whole_pixel_steps(mapping)) is not None:
+        over_rows(_correlate_unwarped_rows, len(sums), query, reference, steps, block, every, sums)
+    else:
+        arguments = (query, reference, *_prepare(mapping, query.shape), block, every, sums)
+        over_rows(_correlate_rows, len(sums), *arguments)
     return sums
+
+
+def _whole_pixel_steps(mapping: RadialMap) -> np.ndarray | None:
+    """If the map takes rows to rows and needs no interpolation, return its origin and signs."""
+    if mapping.orientation.swap or not mapping.is_rigid:
+        return None
+    origin = mapping.reference_centre - mapping.linear @ mapping.query_centre
+    return None if (origin % 1).any() else np.array([*origin, *mapping.linear.diagonal()], np.int64)
 
 
 def _prepare(mapping: RadialMap, shape: Shape) -> tuple[np.ndarray, np.ndarray]:
@@ -36,7 +47,7 @@ def _prepare(mapping: RadialMap, shape: Shape) -> tuple[np.ndarray, np.ndarray]:
     centres = [*mapping.query_centre, *mapping.reference_centre]
     radius = np.maximum(np.arange(farthest_corner(shape, mapping.query_centre) + _RUN + 3), 1e-3)
     return (
-        np.array([*centres, *mapping.orientation.matrix.ravel()], np.float32),
+        np.array([*centres, *mapping.linear.ravel()], np.float32),
         (mapping.reference_radius(radius) / radius).astype(np.float32),
     )
 
@@ -118,5 +129,39 @@ def _correlate_rows(
             _warp_row(reference, linear, stretch, row, places, warped)
             for x in range(width):
                 products[x] += warped[x] * query[row, x]
+        for column in range(sums.shape[1]):
+            sums[band, column] = products[column * block : (column + 1) * block].sum()
+
+
+@kernel
+def _correlate_unwarped_rows(
+    query: np.ndarray,
+    reference: np.ndarray,
+    steps: np.ndarray,
+    block: int,
+    every: int,
+    sums: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    (height, width), (left, top, across, down) = query.shape, steps
+    # Like the interpolator, this leaves out the reference's outermost pixels.
+    ends = across * (1 - left), across * (reference.shape[1] - 3 - left)
+    first = max(0, min(ends))
+    count, origin = min(width - 1, max(ends)) + 1 - first, left + across * first
+    for band in range(start, stop if count > 0 else start):
+        products = np.zeros(width, np.float32)
+        totals = products[first:]
+        for row in range(band * block * every, min(height, band * block * every + block)):
+            if not 1 <= top + down * row < reference.shape[0] - 2:
+                continue
+            line, other = query[row, first:], reference[top + down * row]
+            if across > 0:
+                ahead = other[origin:]
+                for x in range(count):
+                    totals[x] += line[x] * ahead[x]
+            else:
+                for x in range(count):
+                    totals[x] += line[x] * other[np.uint64(origin) - np.uint64(x)]
         for column in range(sums.shape[1]):
             sums[band, column] = products[column * block : (column + 1) * block].sum()

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.prnu.compute.interpolation import PHASES, WEIGHTS, interpolate_one
 from app.prnu.compute.threads import kernel, over_rows
 from app.prnu.maps.blocks import block_centres
 from app.prnu.maps.radial import RadialMap, farthest_corner, half_diagonal
 from app.prnu.maps.warp import warp
 from app.prnu.search.smoothing import polynomial_basis
+from app.prnu.search.surfaces import climb, score_shifts
 
 _TILE = 64
 _REACH = 5
@@ -21,8 +21,6 @@ _SHIFTS = 2 * _REACH + 1
 MAX_OFFSET_SHARE = 0.045
 _GRID_STEPS = 8
 _STARTS = 6
-_STEPS_PX = np.array([0.8, 0.4, 0.2, 0.1])
-_MAX_SWEEPS = 10
 _LEAST_GAIN = 1.012
 
 
@@ -51,7 +49,7 @@ def refine_centre(
     limit = MAX_OFFSET_SHARE * half_diagonal(query.shape)
     for start in _starts(surfaces, moves, tiles - mapping.query_centre, limit):
         travelled = np.zeros(len(moves))
-        score = _climb(surfaces, np.tensordot(start, moves, 1), directions, travelled)
+        score = climb(surfaces, np.tensordot(start, moves, 1), directions, travelled)
         found = start + travelled @ whitening
         if score > best_score and np.abs(found[:2]).max() <= 1.5 * limit:
             best, best_score = found, score
@@ -146,19 +144,6 @@ def _shift_surfaces(
 
 
 @kernel
-def _score(surfaces: np.ndarray, shifts: np.ndarray, direction: np.ndarray, move: float) -> float:
-    total = 0.0
-    for tile in range(len(surfaces)):
-        x = int((shifts[tile, 0] + move * direction[tile, 0] + _REACH) * PHASES + 0.5)
-        y = int((shifts[tile, 1] + move * direction[tile, 1] + _REACH) * PHASES + 0.5)
-        left, top = x // PHASES - 1, y // PHASES - 1
-        if 0 <= left < _SHIFTS - 3 and 0 <= top < _SHIFTS - 3:
-            at = (tile * _SHIFTS + top) * _SHIFTS + left
-            total += interpolate_one(surfaces, at, _SHIFTS, WEIGHTS, x % PHASES, y % PHASES)[0]
-    return total
-
-
-@kernel
 def _score_trials(
     surfaces: np.ndarray,
     moves: np.ndarray,
@@ -175,26 +160,4 @@ def _score_trials(
             move, amount = moves[parameter].reshape(-1), trials[trial, parameter]
             for at in range(flat.size):
                 flat[at] += amount * move[at]
-        scores[trial] = _score(surfaces, shifts, shifts, 0.0)
-
-
-@kernel
-def _climb(
-    surfaces: np.ndarray, shifts: np.ndarray, directions: np.ndarray, travelled: np.ndarray
-) -> float:
-    best, flat = _score(surfaces, shifts, shifts, 0.0), shifts.reshape(-1)
-    for step in _STEPS_PX:
-        for _ in range(_MAX_SWEEPS):
-            before = best
-            for index in range(len(directions)):
-                for move in (step, -step):
-                    score = _score(surfaces, shifts, directions[index], move)
-                    if score > best:
-                        best, direction = score, directions[index].reshape(-1)
-                        travelled[index] += move
-                        for at in range(flat.size):
-                            flat[at] += move * direction[at]
-                        break
-            if best == before:
-                break
-    return best
+        scores[trial] = score_shifts(surfaces, shifts, shifts, 0.0)

@@ -1,8 +1,7 @@
 """One query against one fingerprint, as every search sees it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,6 +18,7 @@ class Trial:
     layouts: list[Layout]
     options: MatchOptions
     progress: Progress
+    _frames: dict[Layout, Frame] = field(default_factory=dict)
 
     @property
     def thorough(self) -> bool:
@@ -29,13 +29,14 @@ class Trial:
         """One calibrated trial covers two orientations, and mirroring makes four."""
         return len(self.layouts) * (2 if self.thorough else 1)
 
-    @cached_property
+    @property
     def likeliest(self) -> Frame:
-        return self._frame(self.layouts[0])
+        return next(self.frames())
 
     def frames(self) -> Iterator[Frame]:
-        yield self.likeliest
-        yield from map(self._frame, self.layouts[1:])
-
-    def _frame(self, layout: Layout) -> Frame:
-        return build_frame(self.query, self.fingerprint, layout, mirrors=self.thorough)
+        """Yield a frame for each layout. Each is built once, and only if it is reached."""
+        for layout in self.layouts:
+            if layout not in self._frames:
+                frame = build_frame(self.query, self.fingerprint, layout, mirrors=self.thorough)
+                self._frames[layout] = frame
+            yield self._frames[layout]

@@ -1,10 +1,14 @@
 """Remove from a fingerprint the regular patterns that cameras of one model share."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import fft, ndimage
 
 from app.prnu.compute.threads import kernel, over_rows, thread_count
 
+Gain = Callable[[np.ndarray], np.ndarray]  # Of a frequency, in cycles a pixel.
+_GAIN_STEPS = 1024
 # Covers JPEG's 8 and 16 px grids, colour filter arrays and Adobe's 128 px dither.
 PERIOD = 128
 _STRENGTH_CELL = 32
@@ -13,11 +17,12 @@ _CELL = 24
 _PEAK_RATIO, _CLUSTER_RATIO = 6.0, 2.0
 
 
-def suppress_artefacts(noise: np.ndarray) -> np.ndarray:
+def suppress_artefacts(noise: np.ndarray, gain: Gain | None = None) -> np.ndarray:
     """Return float32 ``noise`` less its linear pattern, periodic tiles and spectral peaks.
 
     Unlike the customary Wiener filter in the DFT, this leaves the smooth part of the spectrum
     alone: compressed photos keep their PRNU in just the band that that filter flattens.
+    Any ``gain`` is applied while the spectrum is at hand.
     """
     cleaned = np.array(noise, np.float32, order="C")
     _remove_line_means(cleaned)
@@ -30,11 +35,38 @@ def suppress_artefacts(noise: np.ndarray) -> np.ndarray:
     magnitude = np.abs(spectrum)
     over_rows(_notch_rows, len(spectrum), spectrum, magnitude, _background_power(magnitude))
     del magnitude
+    if gain:
+        apply_gain(spectrum, padded, gain)
     # One axis at a time, since irfft2 would copy the spectrum.
     spectrum = fft.ifft(spectrum, axis=0, norm="ortho", overwrite_x=True, workers=thread_count())
     restored = fft.irfft(spectrum[:height], padded[1], norm="ortho", workers=thread_count())
     del spectrum
     return np.ascontiguousarray(restored[:height, :width])
+
+
+def apply_gain(spectrum: np.ndarray, shape: tuple[int, int], gain: Gain) -> None:
+    """Scale, in place, the real-input ``spectrum`` of an image of ``shape``."""
+    table = gain(np.arange(_GAIN_STEPS) / _GAIN_STEPS).astype(np.float32)
+    down, across = (
+        (_GAIN_STEPS * steps).astype(np.float32) ** 2
+        for steps in (fft.fftfreq(shape[0]), fft.rfftfreq(shape[1]))
+    )
+    over_rows(_gain_rows, len(spectrum), spectrum, down, across, table)
+
+
+@kernel
+def _gain_rows(
+    spectrum: np.ndarray,
+    down: np.ndarray,
+    across: np.ndarray,
+    table: np.ndarray,
+    start: int,
+    stop: int,
+) -> None:
+    for row in range(start, stop):
+        line = spectrum[row]
+        for x in range(line.size):
+            line[x] *= table[np.uint32(np.sqrt(down[row] + across[x]))]
 
 
 def _background_power(magnitude: np.ndarray) -> np.ndarray:

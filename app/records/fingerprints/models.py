@@ -15,7 +15,7 @@ class FingerprintRow(Base):
 
     id: Mapped[str] = mapped_column(primary_key=True)
     camera_id: Mapped[str] = mapped_column(ForeignKey("cameras.id"))
-    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id"), unique=True)
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id"), index=True)
     created_at: Mapped[datetime]
     width: Mapped[int]
     height: Mapped[int]
@@ -24,6 +24,7 @@ class FingerprintRow(Base):
     sha256: Mapped[str]
     engine_version: Mapped[str]
     quality: Mapped[Json]
+    optics: Mapped[Json | None]
     # A small digest of the matrix, as .npy, for finding a sensor that is already enrolled.
     probe: Mapped[bytes] = mapped_column(deferred=True)
     withdrawn_at: Mapped[datetime | None]
@@ -31,6 +32,13 @@ class FingerprintRow(Base):
     erased_at: Mapped[datetime | None]
 
     job: Mapped[JobRow] = relationship()
+
+    @property
+    def as_made(self) -> Json:
+        """Return its part of its job's result. One job makes a fingerprint for each lens."""
+        result = self.job.result or {}
+        lenses = [result, *result.get("other_lenses", [])]
+        return next((each for each in lenses if each.get("fingerprint_id") == self.id), {})
 
 
 class FingerprintChunkRow(Base):

@@ -4,7 +4,7 @@ from typing import Literal
 from pydantic import Field
 
 from app.platform.fields import Input, Output, Reason
-from app.prnu.results import Caution, FingerprintQuality
+from app.prnu.results import Caution, FingerprintQuality, Optics
 
 ExportFormat = Literal["npy", "mat"]
 
@@ -29,6 +29,7 @@ class FingerprintSummary(Output):
     sha256: str = Field(description="Of the matrix as little-endian float16, row by row.")
     engine_version: str
     quality: FingerprintQuality
+    optics: Optics | None = Field(default=None, description="Null if it was not recorded.")
     withdrawn_at: datetime | None = Field(default=None, description="If set, no job may use it.")
     withdrawal_reason: str | None = None
     erased_at: datetime | None = Field(default=None, description="If set, its matrix is gone.")

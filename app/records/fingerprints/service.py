@@ -6,6 +6,7 @@ from app.platform.problems import Problem
 from app.platform.rows import find
 from app.records.fingerprints.models import FingerprintRow
 from app.records.fingerprints.schemas import Fingerprint, FingerprintSummary
+from app.records.jobs.models import JobRow
 
 
 def get_fingerprint(session: Session, fingerprint_id: str) -> FingerprintRow:
@@ -25,8 +26,15 @@ def list_fingerprints(session: Session, camera_id: str, paging: Paging) -> Page[
     )
 
 
+def lenses_in_use(session: Session, fingerprint: FingerprintRow) -> list[FingerprintRow]:
+    """Return ``fingerprint``, then those of the device's other lenses that were made with it."""
+    made_with = select(FingerprintRow).filter_by(job_id=fingerprint.job_id, withdrawn_at=None)
+    others = made_with.where(FingerprintRow.id != fingerprint.id).order_by(FingerprintRow.id)
+    return [fingerprint, *session.scalars(others)]
+
+
 def describe(fingerprint: FingerprintRow) -> Fingerprint:
-    made = fingerprint.job.result or {}
+    made = fingerprint.as_made
     summary = FingerprintSummary.model_validate(fingerprint)
     return Fingerprint(**dict(summary), images=made["images"], warnings=made["warnings"])
 
@@ -59,3 +67,8 @@ def refuse_reference(
             f"It {how} the reference photo “{image.filename}”, so it would match whatever camera "
             "took it. Enrol the camera again without that photo.",
         )
+
+
+def fingerprint_id_of(match: JobRow) -> str:
+    """Return the fingerprint that a match's result rests on, or else the one that it asked for."""
+    return str((match.result or match.request)["fingerprint_id"])

@@ -56,8 +56,7 @@ def _warnings(session: Session, fingerprint: FingerprintRow) -> Iterator[Caution
                 f"The fingerprint includes the references of {earlier.id}, which was withdrawn "
                 f"{_when_and_why(earlier)}.",
             )
-    made_with = select(JobRow.result["warnings"]).where(JobRow.id == fingerprint.job_id)
-    for warning in session.scalar(made_with) or []:
+    for warning in fingerprint.as_made.get("warnings", []):
         if warning["code"] == _IMPORTED.code:
             yield _IMPORTED
         else:

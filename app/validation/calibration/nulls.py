@@ -1,120 +1,126 @@
-"""Score real photos against fingerprints that cannot be in them."""
+"""Score real photos against fingerprints that cannot be in them, and a few against their own."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import cycle, product
-from pathlib import Path
-from typing import Literal
+from dataclasses import replace
 
 import numpy as np
 from PIL import Image
 
 from app.imaging import ImageError
-from app.prnu.compute.threads import in_parallel
+from app.prnu import matcher
+from app.prnu.fingerprint import Fingerprint
+from app.prnu.maps.blocks import BLOCK, null_variance, signed_square
 from app.prnu.maps.finding import Finding
-from app.prnu.maps.framing import Frame
-from app.prnu.maps.radial import frame_centre, orientations, rigid_map
-from app.prnu.options import MatchOptions
-from app.prnu.photo import NoUsableSignal, Shape
-from app.prnu.search.hypotheses import RIGID
+from app.prnu.maps.framing import Frame, Layout, build_frame
+from app.prnu.maps.radial import RadialMap, frame_centre, orientations
+from app.prnu.maps.warp import block_correlations
+from app.prnu.options import MatchOptions, Search
+from app.prnu.photo import NoUsableSignal, Photo, Shape
+from app.prnu.query import Query
+from app.prnu.search import hypotheses, shift
 from app.prnu.search.methods import adaptive, auto, linear_pattern, plain, single_alpha
 from app.prnu.search.progress import Progress
-from app.prnu.signal.residual import extract_residual
-from app.validation.corpus import Camera, CorpusError, read_photo, strangers
-from app.validation.corrections import Correction, corrections
+from app.prnu.search.radial import REFINED_PART
+from app.validation.calibration.plan import Exposure, Pairing
+from app.validation.calibration.scores import Extent, Run, Score
+from app.validation.corpus import read_photo
 from app.validation.methods import METHODS
 
-Source = Literal["stranger", "same_model", "turned"]
-# None is the photo's whole frame.
-_MEGAPIXELS = (0.1, 0.5, 2.0, None)
 _JPEG_BLOCK = 16
+_TILE_BLOCKS = 14
+_DISPLACEMENT_PX = 211, 97
+_ONE_IN = 4
 
 
-@dataclass(frozen=True)
-class NullScore:
-    family: str
-    source: Source
-    megapixels: float
-    score: float
-
-
-@dataclass(frozen=True)
-class Exposure:
-    camera: Camera
-    path: Path
-    correction: Correction | None
-
-
-@dataclass(frozen=True)
-class Pairing:
-    """One trial of ``auto``, and of the other ``methods`` named. ``seed`` places the crop."""
-
-    source: Source
-    camera: Camera
-    megapixels: float | None
-    seed: int
-    methods: list[str]
-
-
-def plan_trials(
-    cameras: list[Camera], *, trials: int, turned_trials: int, other_trials: int
-) -> list[tuple[Exposure, list[Pairing]]]:
-    """Spread the trials evenly over every photo, as it is and corrected, and over the sizes."""
-    random, lenses = np.random.default_rng(0), cycle(corrections("polynomial"))
-    exposures = [
-        Exposure(camera, path, correction)
-        for camera in cameras
-        for path in [*camera.references, *(p for paths in camera.sets.values() for p in paths)]
-        for correction in (None, next(lenses))
-    ]
-    others = [name for name in METHODS if name != "auto"]
-    also = {name: set(random.permutation(trials)[:other_trials].tolist()) for name in others}
-    pairings: list[list[Pairing]] = [[] for _ in exposures]
-    for trial in range(trials):
-        turn, at = divmod(trial, len(exposures))
-        own = exposures[at].camera
-        choices = list(product(strangers(own, cameras), _MEGAPIXELS))
-        other, size = choices[(turn + at) % len(choices)]
-        # A whole frame has one score against a camera, so a second round takes a crop.
-        size = 4.0 if size is None and turn >= len(choices) else size
-        source: Source = "same_model" if own.model and other.model == own.model else "stranger"
-        pairings[at].append(
-            Pairing(source, other, size, trial, [n for n in others if trial in also[n]])
-        )
-    for trial in range(turned_trials):
-        turn, at = divmod(trial, len(exposures))
-        size = _MEGAPIXELS[(turn + at // 2) % len(_MEGAPIXELS)]
-        pairings[at].append(Pairing("turned", exposures[at].camera, size, trials + trial, []))
-    return [(each, wanted) for each, wanted in zip(exposures, pairings, strict=True) if wanted]
-
-
-def null_scores(exposure: Exposure, pairings: list[Pairing]) -> list[NullScore]:
+def run_trials(exposure: Exposure) -> list[Run]:
+    """Return every run of one photo, or none if it is no usable photo."""
     try:
         photo = read_photo(exposure.path)
-        pixels = (exposure.correction.apply(photo) if exposure.correction else photo).pixels
-        residual = extract_residual(pixels).values
-    except (ImageError, NoUsableSignal) as error:
-        raise CorpusError(f"{exposure.path} cannot be used: {error}") from error
-    if residual.shape[0] > residual.shape[1]:
-        residual = np.rot90(residual)
-    largest_first = sorted(pairings, key=lambda pairing: -(pairing.megapixels or np.inf))
-    scored = in_parallel(lambda pairing: list(_score(residual, pairing)), largest_first)
-    return [score for scores in scored for score in scores]
+        photo = replace(photo, pixels=np.rot90(photo.pixels, photo.hints.stored_turns))
+        photo = exposure.edit.apply(photo) if exposure.edit else photo
+        landscape = np.rot90(photo.pixels, int(photo.shape[0] > photo.shape[1]))
+        query = Query.from_photo(replace(photo, pixels=np.ascontiguousarray(landscape)))
+    except (ImageError, NoUsableSignal):
+        return []
+    runs: list[Run] = []
+    fitted = {}
+    for pairing in exposure.pairings:
+        camera, own = pairing.camera, exposure.camera
+        if camera not in fitted:
+            fitted[camera] = _fitted(query, camera.fingerprint.matrix, exposure)
+        held_out = camera.held_out or bool(own and own.held_out)
+        extent: Extent = "tile" if pairing.megapixels else "whole"
+        blank = Run("", str(exposure.path), camera.name, pairing.source, extent, held_out, [])
+        runs += _runs(query, fitted[camera], pairing, blank)
+    return runs
 
 
-def _score(residual: np.ndarray, pairing: Pairing) -> Iterator[NullScore]:
-    frame, options = _null_frame(residual, pairing), MatchOptions()
-    proposal = auto.search(frame, options.tracker, Progress())
-    rigid = rigid_map(frame.query.shape, frame.reference.shape, frame.orientations[0])
-    scores = {
-        auto.CENTRED: proposal.finding.cpce,
-        # A job refines only promising findings. Refining all of them bounds that from above.
-        auto.REFINED: auto.refine(proposal).cpce,
-        RIGID: Finding(RIGID, frame, rigid).cpce,
-        **{name: _published(frame, METHODS[name]).cpce for name in pairing.methods},
-    }
-    for family, score in scores.items():
-        yield NullScore(family, pairing.source, frame.megapixels, score)
+def _fitted(query: Query, matrix: np.ndarray, exposure: Exposure) -> np.ndarray:
+    """Lay the fingerprint as the photo lies, and shrink it as a match would for a small copy."""
+    if matrix.shape[0] > matrix.shape[1]:
+        matrix = np.ascontiguousarray(np.rot90(matrix))
+    if exposure.edit and exposure.edit.kind == "messenger" and query.shape[1] < matrix.shape[1]:
+        layout = Layout("resized", False, query.shape[1] / matrix.shape[1])
+        return build_frame(query, matrix, layout, mirrors=False).reference
+    return matrix
+
+
+def _runs(query: Query, matrix: np.ndarray, pairing: Pairing, blank: Run) -> Iterator[Run]:
+    if pairing.searches == ["plain"]:
+        yield from _aligned(query.residual.values, matrix, pairing, blank)
+    elif pairing.source == "own":
+        yield replace(blank, search="auto", scores=_job(query, pairing.camera.fingerprint))
+    else:
+        place, frame = _null_frame(query.residual.values, matrix, pairing)
+        for name in pairing.searches:
+            if name == "auto":
+                scores = list(_auto(frame, refine=pairing.seed % _ONE_IN == 0))
+            elif name == "thorough":
+                scores = _thorough(query.photo, place, frame, pairing)
+            else:
+                scores = [Score(name, frame.megapixels, _published(frame, METHODS[name]).cpce)]
+            yield replace(blank, search=name, scores=scores)
+
+
+def _auto(frame: Frame, *, refine: bool) -> Iterator[Score]:
+    proposal, radial = auto.search(frame, MatchOptions().tracker, Progress()), hypotheses.CENTRED
+    found = [
+        (plain.FAMILY, plain.search(frame), hypotheses.ALIGNED.share),
+        (auto.CENTRED, proposal.finding, radial.share * (1 - REFINED_PART)),
+        (shift.FAMILY, shift.find_shift(frame), hypotheses.SHIFTED.share),
+    ]
+    # A job refines only promising findings. Refining them regardless bounds that from above.
+    if refine:
+        found.append((auto.REFINED, auto.refine(proposal), radial.share * REFINED_PART))
+    for family, finding, share in found:
+        yield Score(family, frame.megapixels, finding.cpce, share)
+
+
+def _job(query: Query, fingerprint: Fingerprint, search: Search = "standard") -> list[Score]:
+    options = MatchOptions(search=search)
+    return [
+        Score(
+            each.finding.family,
+            each.megapixels,
+            each.finding.cpce,
+            each.rate / options.false_match_rate,
+        )
+        for each in matcher.search(query, fingerprint, options, Progress())
+    ]
+
+
+def _thorough(
+    photo: Photo, place: tuple[slice, ...], frame: Frame, pairing: Pairing
+) -> list[Score]:
+    """Every other photo is cropped, so that the searches for crops run too."""
+    pixels = photo.pixels[place]
+    if pairing.seed % 2:
+        pixels = pixels[len(pixels) // 9 :, : pixels.shape[1] * 5 // 6]
+    try:
+        query = Query.from_photo(Photo(np.ascontiguousarray(pixels)))
+    except NoUsableSignal:
+        return []
+    return _job(query, Fingerprint(frame.reference, pairing.camera.fingerprint.quality), "thorough")
 
 
 def _published(frame: Frame, options: MatchOptions) -> Finding:
@@ -124,26 +130,57 @@ def _published(frame: Frame, options: MatchOptions) -> Finding:
         return replace(finding, own_score=max(ring.cpce for ring in finding.own_rings or []))
     if options.method == "single_alpha":
         return single_alpha.search(frame, options)
-    if options.method == "linear_pattern":
-        return linear_pattern.search(frame, options.tracker.max_alpha)
-    return plain.search(frame)
+    return linear_pattern.search(frame, options.tracker.max_alpha)
 
 
-def _null_frame(residual: np.ndarray, pairing: Pairing) -> Frame:
+def _aligned(
+    residual: np.ndarray, matrix: np.ndarray, pairing: Pairing, blank: Run
+) -> Iterator[Run]:
+    """Score the shared frame, corner on corner, and each of its tiles. Displace it now and then."""
+    shared = np.minimum(residual.shape, matrix.shape)
+    centre, (rows, columns) = frame_centre(tuple(shared)), shared // BLOCK
+    moves: dict[Extent, tuple[int, int]] = {"whole": (0, 0)}
+    if pairing.seed % _ONE_IN == 0:
+        moves["displaced"] = _DISPLACEMENT_PX
+    for extent, (x, y) in moves.items():
+        moved = centre[0] + x, centre[1] + y
+        turns = [
+            block_correlations(
+                residual, matrix, RadialMap(centre, moved, turn, np.zeros(2)), block=BLOCK
+            )[:rows, :columns]
+            for turn in orientations(swap=False, mirrors=False)
+        ]
+        z = max(sums.sum() / np.sqrt(null_variance(sums) + 1e-30) for sums in turns)
+        run = replace(blank, search="plain", extent=extent)
+        run = replace(run, scores=[Score(plain.FAMILY, shared.prod() / 1e6, signed_square(z))])
+        yield replace(run, tiles=_tile_scores(np.array(turns))) if extent == "whole" else run
+
+
+def _tile_scores(turns: np.ndarray) -> np.ndarray:
+    rows, columns = (size // _TILE_BLOCKS for size in turns.shape[1:])
+    cut = turns[:, : rows * _TILE_BLOCKS, : columns * _TILE_BLOCKS]
+    tiles = cut.reshape(len(turns), rows, _TILE_BLOCKS, columns, _TILE_BLOCKS)
+    spread = tiles.std(axis=(2, 4)) * _TILE_BLOCKS
+    z = (tiles.sum(axis=(2, 4)) / (spread + 1e-30)).max(axis=0)[spread.all(axis=0)]
+    return (z * abs(z)).astype(np.float16)
+
+
+def _null_frame(
+    residual: np.ndarray, matrix: np.ndarray, pairing: Pairing
+) -> tuple[tuple[slice, ...], Frame]:
     """Cut the same place from both, so that any pattern that the cameras share stays aligned."""
-    random, matrix = np.random.default_rng(pairing.seed), pairing.camera.fingerprint.matrix
-    matrix = np.rot90(matrix) if matrix.shape[0] > matrix.shape[1] else matrix
+    random = np.random.default_rng(pairing.seed)
     place = _place(residual.shape, pairing.megapixels, random)
     # A smaller sensor's fingerprint repeats to fill the frame.
     rows, columns = (
         np.arange(at.start, at.stop) % size for at, size in zip(place, matrix.shape, strict=True)
     )
-    reference = np.ascontiguousarray(matrix[rows][:, columns])
+    reference = matrix[np.ix_(rows, columns)]
     if pairing.source == "turned":
         reference = _rotated(reference, random.uniform(10, 80) + 90 * random.integers(2))
     turns = orientations(swap=False, mirrors=False)
     query = np.ascontiguousarray(residual[place])
-    return Frame("full_frame", query, reference, turns, frame_centre(reference.shape))
+    return place, Frame("full_frame", query, reference, turns, frame_centre(reference.shape))
 
 
 def _place(

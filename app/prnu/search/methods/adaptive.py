@@ -30,17 +30,17 @@ def family(options: MatchOptions) -> str:
     return f"adaptive/{options.variant}/{options.model}"
 
 
-def equivalent_megapixels(frame: Frame, settings: TrackerSettings) -> float:
-    """Return the frame size at which the calibrated settings would fit noise as well as these.
+def freedom(frame: Frame, settings: TrackerSettings) -> float:
+    """Return how many times as well as the calibrated settings these fit noise, and at least 1.
 
-    The null z-score grows as √(annuli · log candidates), and the annuli as √megapixels.
+    The null score grows as annuli · log candidates.
     """
-    freedom = [
+    own, calibrated = (
         len(annulus_edges(frame.query.shape, each, merge_corners=True))
         * np.log(each.min_candidates + 1)
         for each in (settings, TrackerSettings())
-    ]
-    return frame.megapixels * max(1.0, float(freedom[0] / freedom[1])) ** 2
+    )
+    return max(1.0, float(own / calibrated))
 
 
 @dataclass

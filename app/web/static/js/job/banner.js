@@ -3,12 +3,14 @@
 import { fill, h, plain } from "../ui/dom.js";
 import { score } from "../ui/format.js";
 
+const written = (value) => (typeof value === "string" ? value : score(value));
+
 const readings = (scores) =>
   h(
     "dl.readings",
     {},
     Object.entries(scores).map(([term, value]) =>
-      h("div", {}, h("dt", {}, term), h("dd", {}, score(value))),
+      h("div", {}, h("dt", {}, term), h("dd", {}, written(value))),
     ),
   );
 

@@ -3,7 +3,7 @@
 import { toExamine } from "../routes.js";
 import { session } from "../session.js";
 import { h, name, plain } from "../ui/dom.js";
-import { count, number, pixels } from "../ui/format.js";
+import { count, lens, number, pixels } from "../ui/format.js";
 import { badge, card, facts, table } from "../ui/parts.js";
 import { qualityBadge } from "./outcome.js";
 
@@ -20,7 +20,16 @@ const COLUMNS = [
   },
 ];
 
-function outcome({ imported, images, quality, warnings }) {
+/** Each file as the fingerprint of its own lens saw it. */
+function fates({ images, other_lenses: others }) {
+  const own = (at) => others.map((each) => each.images[at]).find(({ code }) => code !== "other_lens");
+  return images.map((image, at) => (image.code === "other_lens" && own(at)) || image);
+}
+
+function outcome(result) {
+  const { imported, quality, warnings, other_lenses: others } = result;
+  const images = fates(result);
+  const made = others.length ? `Fingerprints of ${others.length + 1} lenses were` : "The fingerprint was";
   const used = images.filter((image) => image.used).length;
   const leftOut = images.length - used;
   return {
@@ -28,14 +37,14 @@ function outcome({ imported, images, quality, warnings }) {
     tone: warnings.length || quality.grade === "weak" ? "warned" : "match",
     text: imported
       ? "Its references are unknown, so a photo that helped to make it cannot be recognised and refused."
-      : `The fingerprint was made from ${count(used, "reference photo")}.` +
+      : `${made} made from ${count(used, "reference photo")}.` +
         (leftOut
           ? ` ${count(leftOut, "file was", "files were")} left out, for the reasons below.`
           : ""),
   };
 }
 
-function qualityCard(result) {
+function qualityCard(result, at, all) {
   const { agreement, advice } = result.quality;
   const examine = h(
     "a.button.primary",
@@ -43,7 +52,7 @@ function qualityCard(result) {
     "Examine a photo",
   );
   return card(
-    "Fingerprint",
+    all.length > 1 ? `Fingerprint of the ${lens(result)} lens` : "Fingerprint",
     facts({
       Quality: qualityBadge(result.quality),
       Agreement:
@@ -52,7 +61,7 @@ function qualityCard(result) {
       Frame: pixels(result),
       Advice: advice.length > 0 && advice.map((sentence) => h("p", {}, sentence)),
     }),
-    session.canSubmit() && h("div.row", {}, examine),
+    at === 0 && session.canSubmit() && h("div.row", {}, examine),
   );
 }
 
@@ -67,10 +76,10 @@ export function enrolmentView(job, banner) {
 
     present({ result }) {
       // Stable, so the order of upload is kept within each group.
-      const leftOutFirst = [...result.images].sort((a, b) => a.used - b.used);
+      const leftOutFirst = fates(result).sort((a, b) => a.used - b.used);
       return {
         outcome: outcome(result),
-        beside: qualityCard(result),
+        beside: h("div.stack", {}, [result, ...result.other_lenses].map(qualityCard)),
         below:
           leftOutFirst.length > 0 &&
           card("References", h("div.references", {}, table("Outcome of each reference", COLUMNS, leftOutFirst))),

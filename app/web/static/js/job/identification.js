@@ -5,9 +5,10 @@ import { fill, h, name, plain } from "../ui/dom.js";
 import { count, score } from "../ui/format.js";
 import { card, table } from "../ui/parts.js";
 import { statistic } from "../ui/search-options.js";
-import { matchWording } from "./match.js";
+import { matchWording, shortWording } from "./match.js";
 import { verdictBadge } from "./outcome.js";
 import { photoPlate } from "./plate.js";
+import { fallsJustShort, ratio, supportReading } from "./support.js";
 
 /** A match's warnings are always in view. Those of the many no-matches are folded away. */
 function remarks({ verdict, error, warnings }) {
@@ -25,13 +26,14 @@ const COLUMNS = [
   { title: "Verdict", cell: verdictBadge },
   { title: "Score", numeric: true, cell: (row) => row.verdict && score(row.cpce) },
   { title: "Threshold", numeric: true, cell: (row) => row.verdict && score(row.threshold) },
+  { title: "Ratio", numeric: true, cell: (row) => row.support && ratio(row.support) },
 ];
 
 function wording(candidates, warnings) {
   const matched = candidates.filter(({ verdict }) => verdict === "match");
   const compared = candidates.filter(({ verdict }) => verdict).length;
   if (matched.length === 1)
-    return matchWording(matched[0].camera_label, warnings.length + matched[0].warnings.length > 0);
+    return matchWording(matched[0], warnings.length + matched[0].warnings.length > 0);
   if (matched.length) {
     return {
       title: `${matched.length} cameras match`,
@@ -39,6 +41,7 @@ function wording(candidates, warnings) {
       text: "Find out why before relying on any of them.",
     };
   }
+  if (fallsJustShort(candidates[0])) return shortWording(candidates[0]);
   return {
     title: compared < candidates.length ? "No match, but the search is incomplete" : "No match",
     tone: compared < candidates.length ? "warned" : "",
@@ -75,7 +78,11 @@ export function identificationView(job, banner, signal) {
     present({ result, notices }) {
       const [best] = result.candidates;
       showRanking(result.candidates);
-      const scores = { [`Best ${statistic(result.method)}`]: best.cpce, Threshold: best.threshold };
+      const scores = {
+        [`Best ${statistic(result.method)}`]: best.cpce,
+        Threshold: best.threshold,
+        ...supportReading(best),
+      };
       const words = wording(result.candidates, [...notices, ...result.warnings]);
       return { outcome: { ...words, small: result.false_match_rate.statement, scores } };
     },

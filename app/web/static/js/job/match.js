@@ -6,9 +6,10 @@ import { card, facts, table } from "../ui/parts.js";
 import { statistic } from "../ui/search-options.js";
 import { bench } from "./bench.js";
 import { pacer } from "./pacer.js";
+import { fallsJustShort, SHORT_OF_A_MATCH, supportReading } from "./support.js";
 
-const NOT_EXCLUSION =
-  "This does not exclude the camera: a dark, small, edited or heavily compressed photo may hold too little sensor noise.";
+const TOO_LITTLE =
+  "A dark, small, edited or heavily compressed photo may hold too little sensor noise.";
 
 const STAGES = {
   tracker: "Tracking the correction",
@@ -29,30 +30,45 @@ const PROFILE_COLUMNS = [
 ].map(([title, cell]) => ({ title, cell, numeric: true }));
 
 /** The words and tone for a match, which warnings qualify. */
-export function matchWording(label, warned) {
-  const text = ["The photo’s noise agrees with the fingerprint of ", name(label), ". "];
+export function matchWording({ camera_label: label, support }, warned) {
+  const text = [
+    "The photo’s noise agrees with the fingerprint of ",
+    name(label),
+    ". ",
+    support?.statement ?? "This supports that camera as its source.",
+  ];
   return warned
     ? {
         title: "Match, with warnings",
         tone: "warned",
-        text: [text, "Read the warnings before relying on this."],
+        text: [text, " Read the warnings before relying on this."],
       }
-    : { title: "Match", tone: "match", text: [text, "This supports that camera as its source."] };
+    : { title: "Match", tone: "match", text };
 }
 
-function outcome({ camera_label: label, result, notices }) {
+export const shortWording = ({ camera_label: label, support }) => ({
+  title: SHORT_OF_A_MATCH,
+  tone: "warned",
+  text: ["The photo’s noise points to ", name(label), ". ", support.statement],
+});
+
+const noMatchWording = ({ camera_label: label, support }) => ({
+  title: "No match",
+  text: [
+    "The fingerprint of ",
+    name(label),
+    " was not found in this photo. ",
+    support ? `${support.statement} ${TOO_LITTLE}` : `This does not exclude the camera. ${TOO_LITTLE}`,
+  ],
+});
+
+function outcome({ camera_label, result, notices }) {
+  const found = { ...result, camera_label };
+  const unmatched = fallsJustShort(result) ? shortWording : noMatchWording;
   const wording =
     result.verdict === "match"
-      ? matchWording(label, result.warnings.length + notices.length > 0)
-      : {
-          title: "No match",
-          text: [
-            "The fingerprint of ",
-            name(label),
-            " was not found in this photo. ",
-            NOT_EXCLUSION,
-          ],
-        };
+      ? matchWording(found, result.warnings.length + notices.length > 0)
+      : unmatched(found);
   return {
     ...wording,
     small: result.false_match_rate.statement,
@@ -60,30 +76,46 @@ function outcome({ camera_label: label, result, notices }) {
       [statistic(result.method)]: result.cpce,
       Threshold: result.threshold,
       Control: result.evidence.control_cpce,
+      ...supportReading(result),
     },
   };
 }
 
 const explained = (value, explanation) => [value, h("p.hint", {}, explanation)];
 
-function findingsCard({ verdict, evidence, geometry, alpha_profile: rows }) {
+const sameModel = (controls) =>
+  controls.length > 0 &&
+  explained(
+    controls.map((each) => h("p", {}, name(each.camera_label), `: ${score(each.cpce)}`)),
+    "The score against the lab’s other cameras of this model. It should be low.",
+  );
+
+const point = ([x, y], digits = 1) => `x ${number(x, digits)}, y ${number(y, digits)} px`;
+
+function findingsCard({ verdict, evidence, geometry, parameters, alpha_profile: rows }) {
   const control = explained(
     score(evidence.control_cpce),
     "The score with the fingerprint turned, mirrored or shifted. It should be low.",
   );
+  const controls = {
+    Control: control,
+    "Same model": sameModel(evidence.same_model),
+    Lenses: parameters.lenses_tried > 1 && `The best of the device’s ${parameters.lenses_tried}`,
+  };
   if (verdict !== "match") {
     const why =
       "With no match, the geometry that scored best says nothing about the photo, so it is not shown.";
-    return card("Findings", facts({ Control: control }), h("p.hint", {}, why));
+    return card("Findings", facts(controls), h("p.hint", {}, why));
   }
   const turn = geometry.turn_degrees
     ? `turned ${geometry.turn_degrees}° anticlockwise`
     : "not turned";
+  const box = geometry.picture_box;
   const patch = `${percent(evidence.largest_patch_share)} of the evidence`;
   return card(
     "Findings",
     facts({
-      Control: control,
+      ...controls,
       Spread:
         rows.length > 1 && `Signal in ${evidence.annuli_with_signal} of ${rows.length} annuli`,
       "Largest patch": explained(
@@ -91,7 +123,10 @@ function findingsCard({ verdict, evidence, geometry, alpha_profile: rows }) {
         "Sensor noise covers the frame; a stamp or watermark does not.",
       ),
       Geometry: `${words(geometry.framing)}, ${geometry.mirrored ? "mirrored, " : ""}${turn}, scale ${number(geometry.scale, 3)}`,
-      "Optical centre": `x ${number(geometry.centre_px[0], 1)}, y ${number(geometry.centre_px[1], 1)} px`,
+      "Optical centre": point(geometry.centre_px),
+      Shift: geometry.shift_px.some(Boolean) && point(geometry.shift_px),
+      Rotation: geometry.rotation_degrees !== 0 && `${number(geometry.rotation_degrees, 2)}°`,
+      Borders: box && `Cut off outside ${point(box, 0)} to ${point(box.slice(2), 0)}`,
     }),
   );
 }

@@ -4,6 +4,7 @@ import { toCases, toJob } from "../routes.js";
 import { h, name } from "../ui/dom.js";
 import { words } from "../ui/format.js";
 import { badge, time } from "../ui/parts.js";
+import { fallsJustShort, SHORT_OF_A_MATCH } from "./support.js";
 
 export const hasPhoto = (job) => job.kind === "match" || job.kind === "identification";
 
@@ -18,8 +19,9 @@ export const qualityBadge = ({ grade }) =>
     { good: "good", weak: "caution" }[grade],
   );
 
-export function verdictBadge({ verdict, warnings }) {
+export function verdictBadge({ verdict, support, warnings }) {
   if (!verdict) return badge("Not compared", "fault");
+  if (fallsJustShort({ verdict, support })) return badge(SHORT_OF_A_MATCH, "caution");
   const text = verdict === "match" ? "Match" : "No match";
   if (warnings.length) return badge(`${text}, with warnings`, "caution");
   return badge(text, verdict === "match" && "strong");
@@ -30,11 +32,11 @@ function outcomeBadge(job) {
   if (!result) return badge(words(status), status === "failed" && "fault");
   if (isWithdrawn(job)) return badge("Fingerprint withdrawn", "fault");
   if (kind === "match")
-    return verdictBadge({ verdict: result.verdict, warnings: [...notices, ...result.warnings] });
+    return verdictBadge({ ...result, warnings: [...notices, ...result.warnings] });
   if (kind !== "identification") return badge(result.imported ? "Imported" : "Enrolled", "good");
   const [best] = result.candidates;
   const warnings = [...notices, ...result.warnings, ...best.warnings];
-  return verdictBadge({ verdict: best.verdict, warnings });
+  return verdictBadge({ ...best, warnings });
 }
 
 const subject = (job) =>

@@ -4,7 +4,7 @@ import { path, send } from "../api.js";
 import { toJob } from "../routes.js";
 import { session } from "../session.js";
 import { h, name } from "../ui/dom.js";
-import { count, moment } from "../ui/format.js";
+import { count, lens, moment } from "../ui/format.js";
 import { field, select } from "../ui/forms.js";
 import { irreversible } from "../ui/irreversible.js";
 import { badge, card, table, time } from "../ui/parts.js";
@@ -15,7 +15,8 @@ export const madeFrom = ({ imported, quality }) =>
 function state(fingerprint, camera) {
   if (fingerprint.erased_at) return badge("Erased", "fault");
   if (fingerprint.withdrawn_at) return badge("Withdrawn", "fault");
-  return fingerprint.id === camera.fingerprint?.id ? badge("Default", "good") : badge("Superseded");
+  if (fingerprint.job_id !== camera.fingerprint?.job_id) return badge("Superseded");
+  return badge(fingerprint.id === camera.fingerprint.id ? "Default" : "In use", "good");
 }
 
 const WITHDRAW = {
@@ -49,6 +50,7 @@ export function fingerprintHistory(camera, fingerprints, refresh) {
   const columns = [
     { title: "Made", cell: (row) => time(row.created_at) },
     { title: "From", cell: (row) => h("a", { href: toJob(row.job_id) }, madeFrom(row)) },
+    { title: "Lens", cell: lens },
     { title: "State", cell: (row) => state(row, camera) },
     { title: "Reason", cell: (row) => row.withdrawal_reason && name(row.withdrawal_reason) },
     { title: "Id", cell: (row) => h("code", {}, row.id) },

@@ -24,6 +24,13 @@ const VIEWS = {
   import: enrolmentView,
 };
 
+/** An enrolment of several lenses repeats the warnings that they share. */
+function messagesOf({ notices, result }) {
+  const parts = result ? [result, ...(result.other_lenses ?? [])] : [];
+  const warnings = [...notices, ...parts.flatMap((part) => part.warnings)];
+  return [...new Set(warnings.map(({ message }) => message))];
+}
+
 function heading(job, actions) {
   const camera = job.camera_id && h("a", { href: toCamera(job.camera_id) }, name(job.camera_label));
   const context = [
@@ -83,7 +90,7 @@ export async function jobPage({ id, signal }) {
     fill(actions, report?.shortcut);
     fill(
       warnings,
-      [...finished.notices, ...(result?.warnings ?? [])].map(({ message }) => caution(message)),
+      messagesOf(finished).map((message) => caution(message)),
     );
     fill(
       details,

@@ -1,0 +1,76 @@
+"""How much a result favours this sensor over another: a likelihood ratio, and its words."""
+
+import math
+from dataclasses import dataclass
+
+from app.prnu.decision.thresholds import calibration
+from app.prnu.results import NOTABLE_RATIO, Favours, Support, SupportLevel
+
+# The verbal scale in ENFSI's Guideline for Evaluative Reporting in Forensic Science (2015).
+_LEVELS: tuple[tuple[float, SupportLevel], ...] = (
+    (1e6, "extremely_strong"),
+    (1e4, "very_strong"),
+    (1e3, "strong"),
+    (1e2, "moderately_strong"),
+    (1e1, "moderate"),
+    (2, "weak"),
+)
+
+
+@dataclass(frozen=True)
+class SupportModel:
+    """log₁₀ of the ratio is a line in the rarity, and the ratio is never under ``floor``."""
+
+    intercept: float
+    slope: float
+    floor: float
+
+    def ratio(self, rarity: float, cap: float) -> float:
+        # Among strangers, a ratio of R or more can come up at most once in R.
+        exponent = min(self.intercept + self.slope * rarity, max(rarity, 0), math.log10(cap))
+        return max(self.floor, 10**exponent)
+
+
+def cap_for(strangers: int) -> float:
+    """None in n trials bounds a rate at 3/n. Return the inverse, rounded down."""
+    return _rounded_down(max(strangers / 3, 1), digits=1)
+
+
+def weigh(family: str, rarity: float, cpce: float, *, matched: bool) -> Support:
+    """Return the support of a finding of this ``family`` and ``rarity``."""
+    record = calibration()["families"][family]
+    strangers = record["strangers"]
+    cap = cap_for(strangers)
+    exact = SupportModel(**calibration()["support"]["model"]).ratio(rarity, cap)
+    capped = exact >= 0.999 * cap
+    ratio = cap if capped else _rounded_down(exact, digits=2)
+    strength = max(ratio, 1 / ratio)
+    level: SupportLevel = next((name for least, name in _LEVELS if strength > least), "none")
+    if level == "none":
+        sentences = ["The result supports neither this camera's sensor nor another as the source."]
+    else:
+        sides = ["this camera's sensor", "another sensor"]
+        favoured, other = sides if ratio > 1 else sides[::-1]
+        times = f"{'at least' if capped else 'about'} {strength:,.0f} times"
+        sentences = [
+            f"The result gives {level.replace('_', ' ')} support to {favoured} as the source.",
+            f"It is {times} as probable if {favoured} took the photo as if {other} did.",
+        ]
+    if capped:
+        sentences.append(
+            f"That is the most that {strangers:,} trials with other sensors can back. Their "
+            f"highest score was {record['highest']:,.0f}, and this one is {cpce:,.0f}."
+        )
+    if not matched and ratio > NOTABLE_RATIO:
+        sentences.append("It falls short of the threshold for a match.")
+    if ratio < 1:
+        sentences.append("It does not exclude this camera.")
+    favours: Favours = (
+        "neither" if level == "none" else "this_sensor" if ratio > 1 else "another_sensor"
+    )
+    return Support(ratio, level, favours, capped, " ".join(sentences))
+
+
+def _rounded_down(value: float, *, digits: int) -> float:
+    unit = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
+    return float(f"{math.floor(value / unit + 1e-9) * unit:.{digits}g}")

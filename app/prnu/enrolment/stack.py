@@ -1,0 +1,57 @@
+"""Arrays of noise in a scratch file, so that memory does not grow with their number."""
+
+import threading
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+
+from app.prnu.compute.threads import kernel, over_rows
+
+_STEPS_PER_SIGMA = 20
+
+
+class Slot(NamedTuple):
+    offset: int
+    shape: tuple[int, ...]
+    spread: float
+
+
+class Stack:
+    """Keeps a byte for each value, which loses nothing that noise could show."""
+
+    def __init__(self, scratch: BinaryIO) -> None:
+        self._scratch, self._size, self._seeking = scratch, 0, threading.Lock()
+
+    def put(self, noise: np.ndarray, replacing: Slot | None = None) -> Slot:
+        """Store a float32 image, in the place of another of its size if one is named."""
+        spread, stored = float(noise[::7].std()) + 1e-20, np.empty(noise.shape, np.int8)
+        scale = np.float32(_STEPS_PER_SIGMA / spread)
+        over_rows(_quantise_rows, len(noise), np.ascontiguousarray(noise), scale, stored)
+        with self._seeking:
+            offset = replacing.offset if replacing else self._size
+            self._size = max(self._size, offset + stored.size)
+            self._scratch.seek(offset)
+            self._scratch.write(stored.data)
+        return Slot(offset, noise.shape, spread)
+
+    def get(self, slot: Slot, weight: float = 1.0) -> np.ndarray:
+        stored = self.read(slot, 0, int(np.prod(slot.shape))).reshape(slot.shape)
+        return np.multiply(stored, weight * slot.spread / _STEPS_PER_SIGMA, dtype=np.float32)
+
+    def read(self, slot: Slot, start: int, count: int) -> np.ndarray:
+        """Return some of the stored values, in no particular unit."""
+        values = np.empty(count, np.int8)
+        with self._seeking:
+            self._scratch.seek(slot.offset + start)
+            self._scratch.readinto(values.data)  # type: ignore[attr-defined]
+        return values
+
+
+@kernel
+def _quantise_rows(
+    noise: np.ndarray, scale: np.float32, stored: np.ndarray, start: int, stop: int
+) -> None:
+    for row in range(start, stop):
+        line, out = noise[row], stored[row]
+        for x in range(line.size):
+            out[x] = np.int32(np.rint(min(max(line[x] * scale, np.float32(-127)), np.float32(127))))

@@ -1,0 +1,25 @@
+"""The radial search of one frame, judged."""
+
+from app.prnu.decision.candidate import Candidate
+from app.prnu.maps.framing import Frame
+from app.prnu.options import TrackerSettings
+from app.prnu.search.methods import auto
+from app.prnu.search.progress import Progress
+
+REFINED_PART = 0.25
+# As a share of the threshold: where refining becomes worth its time.
+_PROMISING = 0.55
+
+
+def radial_candidate(
+    frame: Frame, rate: float, settings: TrackerSettings, progress: Progress, *, eager: bool = False
+) -> Candidate:
+    """Search ``frame`` on the ring table. Refine the result if it is promising, or if ``eager``."""
+    proposal = auto.search(frame, settings, progress)
+    centred = Candidate(proposal.finding, (1 - REFINED_PART) * rate)
+    if not eager and centred.finding.cpce < _PROMISING * centred.threshold:
+        return centred
+    finding = auto.refine(proposal)
+    if finding is proposal.finding:
+        return centred
+    return max(centred, Candidate(finding, REFINED_PART * rate), key=lambda each: each.margin)

@@ -1,0 +1,121 @@
+"""Find a picture that lies a few pixels off the sensor's grid, perhaps slightly turned or scaled.
+
+Phones that merge several exposures leave the sensor's noise so, and so does a lossless JPEG turn.
+"""
+
+import numpy as np
+from scipy import fft
+
+from app.prnu.compute.threads import in_parallel, kernel
+from app.prnu.maps.blocks import block_centres
+from app.prnu.maps.finding import Finding
+from app.prnu.maps.framing import Frame
+from app.prnu.maps.radial import RadialMap, frame_centre, half_diagonal
+from app.prnu.search.surfaces import climb
+
+FAMILY = "shifted"
+MAX_SHIFT_PX = 16
+# How far rotation, and scaling, may move a corner: as a share of its radius, and in pixels.
+_MAX_SKEW, _MAX_SKEW_PX = 0.0028, 8
+_TILE_SIDES = (256, 128, 64)
+# In z²: what fitting the skew and the fraction of a pixel would gain on noise alone, and more.
+_SKEW_ALLOWANCE, _WORTHWHILE_GAIN = 9.0, 1.02
+# Rotation, scaling and two shears, as matrices on (x, y).
+_SKEWS = np.array([[[0, -1], [1, 0]], [[1, 0], [0, 1]], [[1, 0], [0, -1]], [[0, 1], [1, 0]]], float)
+
+
+def find_shift(frame: Frame) -> Finding:
+    """Return the best shift and skew, over all the frame's orientations."""
+    laid = [turn.lay(frame.reference) for turn in frame.orientations]
+    shared = np.minimum(frame.query.shape, laid[0].shape)
+    side = next((s for s in _TILE_SIDES if 4 * s <= shared.min()), _TILE_SIDES[-1])
+    grid, unit = tuple(np.maximum(shared // side, 1)), half_diagonal(tuple(shared))
+    steps = min(_MAX_SKEW_PX, round(_MAX_SKEW * unit))
+    reach = MAX_SHIFT_PX + int(1.42 * steps) + 3
+    query, corner = _middle(frame.query, grid, side)
+    references = [_middle(each, grid, side)[0] for each in laid]
+    surfaces = _surfaces(query, references, side, reach)
+    offsets = (block_centres(grid, side) + corner - frame_centre(frame.query.shape)) / unit
+    fits = in_parallel(lambda each: _fit(each, offsets, steps), surfaces)
+    at = int(np.argmax([score for score, _ in fits]))
+    moves = fits[at][1]
+    skew = np.eye(2) + np.tensordot(moves[2:], _SKEWS, 1) / unit
+    middle = frame_centre(laid[at].shape) - _middle(laid[at], grid, side)[1] - moves[:2]
+    own_middle = frame_centre(frame.query.shape) - corner
+    x, y = frame_centre(frame.query.shape) + np.linalg.solve(skew, middle - own_middle)
+    turn, centre = frame.orientations[at], frame_centre(frame.reference.shape)
+    return Finding(FAMILY, frame, RadialMap((float(x), float(y)), centre, turn, np.zeros(2), skew))
+
+
+def _middle(image: np.ndarray, grid: tuple[int, ...], side: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the part that a centred grid of tiles covers, and its top left (x, y)."""
+    size = np.multiply(grid, side)
+    top, left = np.maximum(image.shape - size, 0) // 2
+    part = image[top : top + size[0], left : left + size[1]]
+    if part.shape != tuple(size):
+        part = np.pad(part, [(0, short) for short in size - part.shape])
+    return part, np.array([left, top])
+
+
+def _surfaces(
+    query: np.ndarray, references: list[np.ndarray], side: int, reach: int
+) -> list[np.ndarray]:
+    """Correlate each tile with each reference's, at cyclic shifts of up to ``reach``."""
+    shifts = np.arange(-reach, reach + 1)
+
+    def spectra(image: np.ndarray, top: int) -> np.ndarray:
+        return fft.rfft2(image[top : top + side].reshape(side, -1, side).transpose(1, 0, 2))
+
+    def row_of_tiles(top: int) -> list[np.ndarray]:
+        own, found = spectra(query, top).conj(), []
+        for reference in references:
+            cross = spectra(reference, top)
+            cross *= own
+            near = fft.ifft(cross, axis=1, overwrite_x=True)[:, shifts]
+            found.append(fft.irfft(near, side)[..., shifts])
+        return found
+
+    rows = in_parallel(row_of_tiles, range(0, len(query), side))
+    return [np.ascontiguousarray(np.concatenate(parts)) for parts in zip(*rows, strict=True)]
+
+
+def _fit(surfaces: np.ndarray, offsets: np.ndarray, steps: int) -> tuple[float, np.ndarray]:
+    """Return the best z-score, with its shift (x, y) and the four skews, in pixels at a corner."""
+    directions = np.ascontiguousarray(
+        [
+            *(np.broadcast_to(axis, offsets.shape) for axis in np.eye(2)),
+            *(offsets @ skew.T for skew in _SKEWS),
+        ]
+    )
+    spread = float(np.sqrt(surfaces.var(axis=(1, 2)).sum())) + 1e-30
+    plain, moves = np.zeros(6), np.zeros(6)
+    plain_z = _scan(surfaces, offsets, 0, plain) / spread
+    _scan(surfaces, offsets, steps, moves)
+    z = climb(surfaces, np.tensordot(moves, directions, 1), directions, moves) / spread
+    if z * abs(z) < _WORTHWHILE_GAIN * plain_z**2 + _SKEW_ALLOWANCE:
+        return plain_z, plain
+    return z, moves
+
+
+@kernel
+def _scan(surfaces: np.ndarray, offsets: np.ndarray, steps: int, moves: np.ndarray) -> float:
+    """Try every whole shift under each rotation and scale, and leave the best in ``moves``."""
+    width, margin = 2 * MAX_SHIFT_PX + 1, surfaces.shape[1] // 2 - MAX_SHIFT_PX
+    best, totals = -np.inf, np.empty((width, width), np.float32)
+    for rotation in range(-steps, steps + 1):
+        for scale in range(-steps, steps + 1):
+            totals[:] = 0
+            for tile in range(len(surfaces)):
+                x, y = offsets[tile]
+                left = margin + round(scale * x - rotation * y)
+                top = margin + round(scale * y + rotation * x)
+                for row in range(width):
+                    line, source = totals[row], surfaces[tile, top + row, left:]
+                    for column in range(width):
+                        line[column] += source[column]
+            row, column = divmod(int(np.argmax(totals)), width)
+            if totals[row, column] > best:
+                best = totals[row, column]
+                moves[0], moves[1] = column - MAX_SHIFT_PX, row - MAX_SHIFT_PX
+                moves[2], moves[3] = rotation, scale
+    return best

@@ -1,0 +1,180 @@
+"""Store the fingerprints that a job made, with what the stored ones say about them."""
+
+import hashlib
+import io
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.features.enrolments.schemas import EnrolmentResult, MadeFingerprint
+from app.platform.callers import Actor
+from app.platform.rows import new_id
+from app.prnu.enrolment.same_sensor import same_sensor
+from app.prnu.fingerprint import Fingerprint
+from app.prnu.matcher import ENGINE_VERSION
+from app.prnu.optics import other_sensor
+from app.prnu.results import Caution, Optics
+from app.records.audit import service as audit
+from app.records.cameras.defaults import settle_default
+from app.records.cameras.models import CameraRow
+from app.records.fingerprints import matrices
+from app.records.fingerprints.models import FingerprintRow
+from app.records.fingerprints.schemas import ReferenceImage
+from app.records.fingerprints.service import lenses_in_use
+from app.records.jobs.models import JobRow
+from workers.attempt import Attempt
+from workers.memory import WorkerMemory, return_freed_memory
+
+UNLIKE = "unlike_earlier_fingerprint"
+_IN_THE_ROW = {"camera_id", "width", "height", "imported", "engine_version", "quality", "optics"}
+
+
+@dataclass(frozen=True)
+class Draft:
+    fingerprint: Fingerprint
+    warnings: list[Caution]
+    images: list[ReferenceImage] = field(default_factory=list)
+    optics: Optics | None = None
+
+
+class _Ready(NamedTuple):
+    made: MadeFingerprint
+    encoded: matrices.EncodedMatrix
+    probe: bytes
+
+
+def store_fingerprints(attempt: Attempt, memory: WorkerMemory, drafts: list[Draft]) -> None:
+    """End the job. The first draft becomes the camera's default, and the rest its other lenses."""
+    attempt.begin("storing")
+    ready = [_prepare(attempt, draft) for draft in reversed(drafts)]
+    main, *others = (each.made for each in reversed(ready))
+    kind = "import" if main.imported else "enrolment"
+    result = EnrolmentResult.model_validate({**dict(main), "kind": kind, "other_lenses": others})
+
+    def add(session: Session, job: JobRow) -> None:
+        for each in ready:
+            _add(session, attempt.actor, job, each)
+        settle_default(session, main.camera_id)
+
+    attempt.finish(result, also=add)
+    memory.fingerprint(main.fingerprint_id, lambda: drafts[0].fingerprint)
+    return_freed_memory()
+
+
+def _prepare(attempt: Attempt, draft: Draft) -> _Ready:
+    """Do what is slow before the write lock is taken."""
+    job, (height, width) = attempt.job, draft.fingerprint.matrix.shape
+    with ThreadPoolExecutor(1) as pool:
+        encoding = pool.submit(matrices.encode, draft.fingerprint.matrix)
+        probe = draft.fingerprint.probe()
+        twins = attempt.read(lambda session: _same_sensor(session, probe, width, height))
+    np.save(probe_file := io.BytesIO(), probe)
+    assert job.camera_id
+    made = MadeFingerprint(
+        fingerprint_id=new_id("fp"),
+        camera_id=job.camera_id,
+        width=width,
+        height=height,
+        imported=job.kind == "import",
+        quality=draft.fingerprint.quality,
+        optics=draft.optics,
+        images=draft.images,
+        same_sensor_as=sorted(set(twins.values()) - {job.camera_id}),
+        warnings=draft.warnings,
+        engine_version=ENGINE_VERSION,
+    )
+    made.warnings += attempt.read(
+        lambda session: _compare_with_stored(
+            session, made, twins, extending="extends" in job.request
+        )
+    )
+    return _Ready(made, encoding.result(), probe_file.getvalue())
+
+
+def _add(session: Session, actor: Actor, job: JobRow, ready: _Ready) -> None:
+    made, encoded, probe = ready
+    entry = audit.record(
+        session,
+        actor,
+        "fingerprint.created",
+        made.fingerprint_id,
+        case_ref=job.case_ref,
+        camera_id=job.camera_id,
+        job_id=job.id,
+        sha256=encoded.sha256,
+        probe_sha256=hashlib.sha256(probe).hexdigest(),
+    )
+    row = FingerprintRow(
+        id=made.fingerprint_id,
+        job_id=job.id,
+        created_at=entry.at,
+        encoding=matrices.ENCODING,
+        sha256=encoded.sha256,
+        probe=probe,
+        **made.model_dump(include=_IN_THE_ROW),
+    )
+    session.add(row)
+    session.flush()
+    matrices.save(session, row.id, encoded)
+
+
+def _same_sensor(session: Session, probe: np.ndarray, width: int, height: int) -> dict[str, str]:
+    """Return the fingerprints in use of this very sensor, each with its camera's id."""
+    sides = (width, height)
+    same_size = select(FingerprintRow.id, FingerprintRow.camera_id).where(
+        FingerprintRow.withdrawn_at.is_(None),
+        FingerprintRow.width.in_(sides),
+        FingerprintRow.width + FingerprintRow.height == sum(sides),
+    )
+    found = {}
+    for fingerprint_id, camera_id in session.execute(same_size).all():
+        stored = session.scalars(select(FingerprintRow.probe).filter_by(id=fingerprint_id)).one()
+        if stored and same_sensor(probe, np.load(io.BytesIO(stored), allow_pickle=False)):
+            found[fingerprint_id] = camera_id
+    return found
+
+
+def _compare_with_stored(
+    session: Session, new: MadeFingerprint, twins: dict[str, str], *, extending: bool
+) -> list[Caution]:
+    warnings = [
+        Caution(
+            "already_enrolled",
+            f"This sensor is already enrolled as “{session.get_one(CameraRow, other).label}” "
+            f"({other}). A photo that matches one will match both. Check that the photos came "
+            "from the camera you meant.",
+        )
+        for other in new.same_sensor_as
+    ]
+    if (earlier := _replaced(session, new, extending)) is None:
+        return warnings
+    takes_over = f"It replaces {earlier.id} in matches that name no fingerprint."
+    had = earlier.quality["references_used"]
+    if earlier.id not in twins:
+        message = (
+            "This fingerprint could not be shown to come from the same sensor as the camera's "
+            "last one. It has another size, or one of them is weak, or the photos are another "
+            f"camera's. {takes_over}"
+        )
+        warnings.append(Caution(UNLIKE, message))
+    elif not new.imported and new.quality.references_used < had:
+        message = (
+            f"This fingerprint has fewer references than the camera's last one, which has {had}. "
+            f"{takes_over} To add photos to that one, enrol them with extends={earlier.id}."
+        )
+        warnings.append(Caution("fewer_references", message))
+    return warnings
+
+
+def _replaced(session: Session, new: MadeFingerprint, extending: bool) -> FingerprintRow | None:
+    """Return the same lens's fingerprint, or else the default. An extension may add a lens."""
+    if (default := session.get_one(CameraRow, new.camera_id).fingerprint) is None:
+        return None
+    for each in lenses_in_use(session, default):
+        if not (new.optics and each.optics and other_sensor(new.optics, Optics(**each.optics))):
+            return each
+    return None if extending else default
