@@ -1,69 +1,154 @@
-"""Count what the thorough search finds in reframed real photos, and what it finds in strangers.
+"""Count what the wider searches find in edited real photos, and what they find in strangers.
 
     python -m benchmarks.geometry FOLDER    # laid out as for `annulus validate`
 
 Each camera's first query is used. It is lens-corrected first, except where the row says otherwise.
+The RawTherapee rows need rawtherapee-cli, which does the correction too.
 """
 
 import argparse
 import io
+import shutil
+import subprocess
+import tempfile
+import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
 from app.prnu.matcher import match
-from app.prnu.options import MatchOptions
-from app.prnu.photo import Photo
+from app.prnu.options import MatchOptions, Search
+from app.prnu.photo import Hints, Photo
 from app.prnu.query import Query
-from app.validation.corpus import camera_folders, enrol_camera, read_photo, strangers
+from app.validation.corpus import Camera, camera_folders, enrol_camera, read_photo, strangers
 from app.validation.corrections import JPEG_QUALITY, corrections
 
+Edit = Callable[[Image.Image], Image.Image]
 
-def reframings(pixels: np.ndarray) -> Iterator[tuple[str, Image.Image, int]]:
-    """Yield a label, the picture, and the JPEG quality to save it at."""
-    original = Image.fromarray(pixels)
-    bend = corrections("polynomial")[0].transform
-    corrected, (width, height) = Image.fromarray(bend(pixels)), original.size
-    moved = np.roll(bend(np.roll(pixels, (-24, -32), (0, 1))), (24, 32), (0, 1))
-    trim, corner = (height - width * 9 // 16) // 2, (width // 4, 7, width - 2, height * 4 // 5)
-    middle = width / 7, height / 7, width * 6 / 7, height * 6 / 7
-    for scale, quality in ((0.68, JPEG_QUALITY), (0.5, 75)):
-        size = round(width * scale), round(height * scale)
-        resized = corrected.resize(size, Image.Resampling.LANCZOS)
-        yield f"Resized to {scale:.0%}, JPEG {quality}", resized, quality
-    for label, picture in {
-        "Cropped to 16:9": corrected.crop((0, trim, width, height - trim)),
-        "Mirrored": corrected.transpose(Image.Transpose.FLIP_LEFT_RIGHT),
-        "Optical centre 40 px off": Image.fromarray(moved),
-        "Zoomed 1.4×, no hint, uncorrected": original.resize(original.size, box=middle),
-        "Off-centre crop, uncorrected": original.crop(corner),
-        "Off-centre crop": corrected.crop(corner),
-    }.items():
-        yield label, picture, JPEG_QUALITY
+
+def corrected(image: Image.Image) -> Image.Image:
+    return Image.fromarray(corrections("polynomial")[0].transform(np.asarray(image)))
+
+
+def part(image: Image.Image, left: float, top: float, right: float, bottom: float) -> Image.Image:
+    return image.crop(tuple(np.rint(np.multiply((left, top, right, bottom), image.size * 2))))
+
+
+def straightened(image: Image.Image, degrees: float = 2.6) -> Image.Image:
+    return part(image.rotate(degrees, Image.Resampling.BICUBIC), 0.035, 0.035, 0.965, 0.965)
+
+
+def cropped(image: Image.Image) -> Image.Image:
+    return part(image, 0.02, 0.17, 0.83, 0.96)
+
+
+def exported(image: Image.Image) -> Image.Image:
+    scale = min(2048 / max(image.size), 0.85)
+    return image.resize([round(scale * side) for side in image.size], Image.Resampling.LANCZOS)
+
+
+def rawtherapee(image: Image.Image, degrees: float, crop: bool) -> Image.Image:
+    (width, height), profile = (
+        image.size,
+        "[Common Properties for Transformations]\nAutoFill=true\n",
+    )
+    profile += f"[Distortion]\nAmount=-0.05\n[Rotation]\nDegree={degrees}\n"
+    profile += "[Resize]\nEnabled=true\nAppliesTo=Cropped area\nMethod=Lanczos\nDataSpecified=3\n"
+    profile += "Width=2048\nHeight=2048\nAllowUpscaling=false\n"
+    if crop:
+        profile += f"[Crop]\nEnabled=true\nFixedRatio=false\nX={width // 50}\nY={height // 6}\n"
+        profile += f"W={width * 4 // 5}\nH={height * 4 // 5}\n"
+    with tempfile.TemporaryDirectory() as folder:
+        image.save(Path(folder, "in.tif"))
+        Path(folder, "edit.pp3").write_text(profile)
+        command = [
+            "rawtherapee-cli",
+            "-o",
+            "out.tif",
+            "-p",
+            "edit.pp3",
+            "-t",
+            "-b8",
+            "-c",
+            "in.tif",
+        ]
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        return Image.open(Path(folder, "out.tif")).convert("RGB")
+
+
+EDITS: dict[str, tuple[Search, list[Edit]]] = {
+    "Cropped to a band": ("thorough", [corrected, lambda image: part(image, 0, 0.125, 1, 0.875)]),
+    "Mirrored": (
+        "thorough",
+        [corrected, lambda image: image.transpose(Image.Transpose.FLIP_LEFT_RIGHT)],
+    ),
+    "Zoomed 1.4×, no hint, uncorrected": (
+        "thorough",
+        [lambda image: part(image, 1 / 7, 1 / 7, 6 / 7, 6 / 7).resize(image.size)],
+    ),
+    "Cropped, uncorrected": ("thorough", [cropped]),
+    "Straightened": ("thorough", [corrected, straightened]),
+    "Straightened and exported": ("thorough", [corrected, straightened, exported]),
+    "Cropped": ("thorough", [corrected, cropped]),
+    "Cropped and exported": ("thorough", [corrected, cropped, exported]),
+    "Straightened, cropped and exported": (
+        "exhaustive",
+        [corrected, straightened, cropped, exported],
+    ),
+    "RawTherapee: straightened and exported": (
+        "thorough",
+        [partial(rawtherapee, degrees=2.2, crop=False)],
+    ),
+    "RawTherapee: cropped and exported": ("thorough", [partial(rawtherapee, degrees=0, crop=True)]),
+    "RawTherapee: all three": ("exhaustive", [partial(rawtherapee, degrees=2.2, crop=True)]),
+}
+
+
+def examine(camera: Camera, against: list[Camera], label: str) -> list[tuple[float, float]]:
+    """Return, for each camera, the score as a share of its threshold, and the seconds taken."""
+    search, edits = EDITS[label]
+    picture = Image.fromarray(read_photo(camera.sets["query"][0]).pixels)
+    for edit in edits:
+        picture = edit(picture)
+    picture.save(saved := io.BytesIO(), "JPEG", quality=JPEG_QUALITY)
+    hints = Hints(jpeg_table=Image.open(saved).quantization[0])
+    query, found = Query.from_photo(Photo(np.asarray(Image.open(saved)), hints)), []
+    for each in against:
+        start = time.perf_counter()
+        result = match(query, each.fingerprint, MatchOptions(search=search))
+        found.append((result.cpce / result.threshold, time.perf_counter() - start))
+    return found
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
-    cameras = [enrol_camera(folder) for folder in camera_folders(parser.parse_args().folder)]
-    ratios = defaultdict(list)
-    for camera in (each for each in cameras if each.sets.get("query")):
-        for label, picture, quality in reframings(read_photo(camera.sets["query"][0]).pixels):
-            picture.save(saved := io.BytesIO(), "JPEG", quality=quality)
-            query = Query.from_photo(Photo(np.asarray(Image.open(saved))))
-            results = [
-                match(query, each.fingerprint, MatchOptions(search="thorough"))
-                for each in (camera, strangers(camera, cameras)[0])
-            ]
-            ratios[label].append([result.cpce / result.threshold for result in results])
-    print("| Edit | Own camera | Stranger | Highest stranger ÷ threshold |\n|---|---|---|---|")
-    for label, pairs in ratios.items():
-        own, other = np.array(pairs).T
-        counts = " | ".join(f"{(side > 1).sum()} of {len(side)}" for side in (own, other))
-        print(f"| {label} | {counts} | {other.max():.2f} |")
+    parser.add_argument("--only", action="append", choices=EDITS, help="Repeat for several edits.")
+    parser.add_argument("--no-strangers", action="store_true", help="They take most of the time.")
+    chosen = parser.parse_args()
+    cameras = [enrol_camera(folder) for folder in camera_folders(chosen.folder)]
+    possible = [
+        each for each in EDITS if "RawTherapee" not in each or shutil.which("rawtherapee-cli")
+    ]
+    print(
+        "| Edit | Own camera | Median seconds | Stranger | Highest ÷ threshold |\n"
+        + "|---" * 5
+        + "|"
+    )
+    for label in chosen.only or possible:
+        found = defaultdict(list)
+        for camera in (each for each in cameras if each.sets.get("query")):
+            against = [camera, *strangers(camera, cameras)[: 0 if chosen.no_strangers else 1]]
+            for side, outcome in enumerate(examine(camera, against, label)):
+                found[side].append(outcome)
+        (own, seconds), other = np.array(found[0]).T, np.array([ratio for ratio, _ in found[1]])
+        wrong = f"{(other > 1).sum()} of {len(other)} | {other.max(initial=0):.2f}"
+        row = f"{label} | {(own > 1).sum()} of {len(own)} | {np.median(seconds):.0f} | {wrong}"
+        print(f"| {row} |", flush=True)
 
 
 if __name__ == "__main__":

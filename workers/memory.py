@@ -17,9 +17,9 @@ class WorkerMemory:
         self._fingerprints: OrderedDict[str, Fingerprint] = OrderedDict()
         self._query: tuple[str, Query] | None = None
 
-    def make_room(self, fingerprint_id: str | None, identification_id: str | None) -> None:
+    def make_room(self, fingerprint_id: str | None, job_id: str | None) -> None:
         """Before a job, drop what it will not use, as far as the cap demands."""
-        if self._query and self._query[0] != identification_id:
+        if self._query and self._query[0] != job_id:
             self._query = None
         idle = [name for name in self._fingerprints if name != fingerprint_id]
         while sum(self._fingerprints[name].nbytes for name in idle) > self._cap_bytes:
@@ -37,9 +37,9 @@ class WorkerMemory:
         self._fingerprints.move_to_end(fingerprint_id)
         return self._fingerprints[fingerprint_id]
 
-    def query(self, identification_id: str, load: Callable[[], Query]) -> Query:
-        if self._query is None or self._query[0] != identification_id:
-            self._query = identification_id, load()
+    def query(self, job_id: str, load: Callable[[], Query]) -> Query:
+        if self._query is None or self._query[0] != job_id:
+            self._query = job_id, load()
         return self._query[1]
 
 

@@ -55,6 +55,9 @@ MATCH_RESULT: Json = {
         "shift_px": [0.0, 0.0],
         "rotation_degrees": 0.0,
         "picture_box": None,
+        "outline_px": [[0.0, 0.0], [3007.0, 0.0], [3007.0, 1999.0], [0.0, 1999.0]],
+        "sensor_px": [3008, 2000],
+        "description": "The photo was corrected for lens distortion.",
     },
     "evidence": {
         "control_cpce": 1.2,

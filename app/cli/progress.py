@@ -9,7 +9,12 @@ from rich.table import Column
 from annulus_client import Event
 from app.cli.terminal import err, printable
 
-_STAGES = {"tracker": "tracking", "path_search": "searching", "score": "scoring"}
+_STAGES = {
+    "tracker": "tracking",
+    "path_search": "searching",
+    "growth": "growing",
+    "score": "scoring",
+}
 _STATUSES = {"queued": "waiting for a worker", "running": "reading"}
 _COUNTED = {"candidate": "cameras", "progress": "done"}
 

@@ -122,7 +122,7 @@ def _print_match(result: MatchResult) -> None:
             found.append(
                 f"lens correction of up to {shift:.1f} px" if shift else "no lens correction"
             )
-        say(", ".join(found).capitalize(), indent=2)
+        say(result.geometry.description or ", ".join(found).capitalize(), indent=2)
     _print_warnings(result.warnings)
 
 
@@ -194,12 +194,4 @@ def _geometry(geometry: Geometry) -> list[str]:
         found.append(f"turned {geometry.turn_degrees}° anticlockwise")
     if abs(geometry.scale - 1) >= 0.001:
         found.append(f"scaled to {geometry.scale:.1%}")
-    if max(map(abs, geometry.shift_px)) >= 0.5:
-        found.append("shifted by ({:+.1f}, {:+.1f}) px".format(*geometry.shift_px))
-    if abs(geometry.rotation_degrees) >= 0.01:
-        found.append(f"rotated a further {geometry.rotation_degrees:.2f}°")
-    if geometry.picture_box:
-        found.append(
-            "inside plain borders, from ({}, {}) to ({}, {})".format(*geometry.picture_box)
-        )
     return found

@@ -120,8 +120,9 @@ def calibrate(
     turned_trials: Annotated[
         int, typer.Option(min=0, help="Trials of auto with the own fingerprint turned askew.")
     ] = 340,
-    other_trials: Annotated[int, typer.Option(min=20, help="Trials of each other method.")] = 1000,
+    other_trials: Annotated[int, typer.Option(min=20, help="Trials of each other method.")] = 1020,
     thorough_trials: Annotated[int, typer.Option(min=0, help="Trials of that search.")] = 160,
+    exhaustive_trials: Annotated[int, typer.Option(min=0, help="Trials of that one.")] = 8,
     hold_out: HoldOut = None,
     other_devices: Annotated[
         Path | None,
@@ -144,7 +145,9 @@ def calibrate(
             _enrol(folder, hold_out),
             corpus.files_in(other_devices) if other_devices else [],
         )
-        counts = plan.Counts(trials, turned_trials, other_trials, thorough_trials)
+        counts = plan.Counts(
+            trials, turned_trials, other_trials, thorough_trials, exhaustive_trials
+        )
         found = _spread(nulls.run_trials, plan.plan_trials(cameras, loose, counts), "Scoring")
         runs = [run for some in found for run in some]
         if scores:

@@ -2,8 +2,8 @@
 
 from app.features.enrolments.kinds import ENROLMENT, IMPORT
 from app.features.identifications.kinds import IDENTIFICATION
-from app.features.matches.kinds import MATCH
+from app.features.matches.kinds import MATCH, SWEEP
 from app.records import tables  # noqa: F401
 from app.records.jobs.kinds import register
 
-KINDS = register(MATCH, IDENTIFICATION, ENROLMENT, IMPORT)
+KINDS = register(MATCH, IDENTIFICATION, ENROLMENT, IMPORT, SWEEP)

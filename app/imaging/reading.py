@@ -3,13 +3,14 @@
 import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 
 import numpy as np
 from PIL import Image
 
-from app.imaging import bmp, heic, jpeg, png, signatures, tiff, webp
+from app.imaging import bmp, heic, jpeg, png, signatures, tiff, webp, xmp
 from app.imaging.partial import NothingSurvives
 from app.imaging.types import ImageError, ImageHeader, ImageLimits, corrupt
 from app.prnu.photo import Photo
@@ -88,7 +89,7 @@ def decode_image(
             raise _worth_salvaging(damage) from damage
     if photo.shape != (header.height, header.width):
         raise corrupt(header.format, "its picture is not the size that its header states")
-    return photo
+    return replace(photo, hints=xmp.with_crop(photo.hints, path))
 
 
 def thumbnail(

@@ -1,24 +1,31 @@
 """Decide whether a photo came from the camera of a fingerprint."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import asdict, replace
+from functools import partial
+from typing import get_args
 
 import numpy as np
 
 from app.prnu.decision import cautions
 from app.prnu.decision.candidate import Candidate, best_of
 from app.prnu.decision.evidence import tile_scores
-from app.prnu.decision.profile import describe_geometry, measure_annuli, profile_rows
+from app.prnu.decision.geometry import describe_geometry
+from app.prnu.decision.profile import measure_annuli, profile_rows
 from app.prnu.decision.same_model import Sibling, same_model_cautions, score_siblings, shared_z
 from app.prnu.decision.support import weigh
 from app.prnu.decision.thresholds import describe_rate
 from app.prnu.fingerprint import Fingerprint
 from app.prnu.maps.framing import layouts
-from app.prnu.options import MatchOptions
+from app.prnu.options import MatchOptions, Search
 from app.prnu.photo import Shape
 from app.prnu.query import Query
 from app.prnu.results import MatchResult, OnAnnulus
 from app.prnu.search.candidates import candidates
+from app.prnu.search.edits.growth import Growth
+from app.prnu.search.edits.seeds import Seed
+from app.prnu.search.edits.shortlist import best_growth
+from app.prnu.search.hypotheses import edit_sweeps
 from app.prnu.search.progress import Progress
 from app.prnu.search.trial import Trial
 from app.prnu.signal.borders import Box
@@ -37,18 +44,21 @@ def match(
     *,
     on_annulus: OnAnnulus | None = None,
     same_model: Sequence[Sibling] = (),
+    grown: Mapping[str, Growth] | None = None,
 ) -> MatchResult:
     """Search for ``fingerprint`` in ``query``. The verdict is a match when cpce > threshold.
 
     ``on_annulus`` is called on this thread; an exception from it ends the search. ``same_model``
-    are other cameras to score as controls.
+    are other cameras to score as controls. ``grown`` stands in for running ``sweeps_apart`` here.
     """
     sensor, progress = fingerprint.matrix.shape, Progress(on_annulus)
     camera_rate = options.false_match_rate / options.cameras_tried
-    found = search(query, fingerprint, options, progress)
+    boxes = trials(query, fingerprint, options, progress, grown)
+    found = search(boxes)
     best = best_of(found)
-    finding, (trial, box) = best.finding, found[best]
-    del found
+    finding, trial = best.finding, found[best]
+    box = boxes[trial]
+    del found, boxes
     rings, has_signal = measure_annuli(finding, options.tracker)
     progress.rings("score", finding.frame, rings)
 
@@ -91,25 +101,58 @@ def match(
     )
 
 
-def search(
-    query: Query, fingerprint: Fingerprint, options: MatchOptions, progress: Progress
-) -> dict[Candidate, tuple[Trial, Box | None]]:
-    """Return all that was found: first inside any borders, which the box then places."""
+def trials(
+    query: Query,
+    fingerprint: Fingerprint,
+    options: MatchOptions,
+    progress: Progress,
+    grown: Mapping[str, Growth] | None = None,
+) -> dict[Trial, Box | None]:
+    """Return a trial of the photo, after one of the picture inside any borders, with its box."""
     sensor = fingerprint.matrix.shape
     pictures: list[tuple[Box | None, Query]] = [(None, query)]
     # In a photo of the sensor's own size, a plain edge is a white sky or a black night.
     if sorted(query.shape) != sorted(sensor) and query.picture:
         pictures.insert(0, query.picture)
-    rate = options.false_match_rate / (options.cameras_tried * options.lenses_tried * len(pictures))
-    thorough, imported = options.search == "thorough", not fingerprint.quality.references_used
-    found: dict[Candidate, tuple[Trial, Box | None]] = {}
-    for box, picture in pictures:
-        plan = layouts(picture.shape, sensor, thorough=thorough, cut_out=imported)
-        trial = Trial(picture, fingerprint.matrix, plan, options, progress)
-        found |= dict.fromkeys(candidates(trial, rate), (trial, box))
+    imported, found = not fingerprint.quality.references_used, {}
+    for at, (box, picture) in enumerate(pictures):
+        plan = layouts(
+            picture.shape, sensor, thorough=options.reaches("thorough"), cut_out=imported
+        )
+        found[Trial(picture, fingerprint.matrix, plan, options, progress, at > 0, grown)] = box
+    return found
+
+
+def search(tried: Collection[Trial]) -> dict[Candidate, Trial]:
+    """Return all that the trials find, until one finding is decisive."""
+    found: dict[Candidate, Trial] = {}
+    for trial in tried:
+        options = trial.options
+        rate = options.false_match_rate / (
+            options.cameras_tried * options.lenses_tried * len(tried)
+        )
+        found |= dict.fromkeys(candidates(trial, rate), trial)
         if any(candidate.decisive for candidate in found):
             break
     return found
+
+
+def sweeps_apart(
+    query: Query, fingerprint: Fingerprint, options: MatchOptions
+) -> dict[str, Callable[[], Growth]]:
+    """Return the slow parts of a search by name, likeliest first. They can run in any process."""
+
+    def run(trial: Trial, sweep: Callable[[], list[Seed]]) -> Growth:
+        return best_growth(trial.pairs, sweep())
+
+    tried = trials(query, fingerprint, options, Progress())
+    return {
+        name: partial(run, trial, sweep)
+        for width in get_args(Search)[1:]
+        for trial in tried
+        if options.reaches(width)
+        for name, sweep in edit_sweeps(trial, width).items()
+    }
 
 
 def _with_borders(blocks: np.ndarray, box: Box | None, shape: Shape) -> np.ndarray:

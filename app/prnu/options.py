@@ -1,12 +1,12 @@
 """What a caller may choose about a match."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 Method = Literal["auto", "adaptive", "single_alpha", "linear_pattern", "plain"]
 Variant = Literal["inv", "dir", "two_way", "inv_dir", "dir_inv"]
 Model = Literal["cubic", "linear"]
-Search = Literal["standard", "thorough"]
+Search = Literal["standard", "thorough", "exhaustive"]
 
 
 @dataclass(frozen=True)
@@ -39,3 +39,7 @@ class MatchOptions:
     cameras_tried: int = 1
     tracker: TrackerSettings = TrackerSettings()
     lenses_tried: int = 1
+
+    def reaches(self, search: Search) -> bool:
+        """Each search includes those before it."""
+        return get_args(Search).index(self.search) >= get_args(Search).index(search)

@@ -26,6 +26,8 @@ class Hints:
     focal_length_35mm: float | None = None
     jpeg_table: tuple[int, ...] | None = None  # The 64 luminance steps, row by row.
     stored_turns: int = 0  # np.rot90(pixels, stored_turns) is the picture as a HEIC coded it.
+    crop_degrees: float | None = None  # How far an editor straightened it, either way.
+    crop_share: float | None = None  # How much of the frame's width or height it kept.
 
     def __post_init__(self) -> None:
         if self.jpeg_table is not None:  # JSON brings it back as a list.

@@ -44,7 +44,11 @@ class Query:
 
     def shrunk_residual(self, factor: float, *, at_most: int | None = None) -> np.ndarray:
         """Undo an enlargement first: the denoiser expects noise at the scale of one pixel."""
-        return extract_residual(shrink(self.grey, factor, at_most=at_most)).values
+        small = shrink(self.grey, factor, at_most=at_most)
+        try:
+            return extract_residual(small).values
+        except NoUsableSignal:  # Then this scale finds nothing, and the others still count.
+            return np.zeros(small.shape, np.float32)
 
     def save(self, path: Path) -> None:
         """Write a scratch file for ``load``. It is no archive format."""

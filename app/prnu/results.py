@@ -5,7 +5,13 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 Framing = Literal[
-    "full_frame", "resized", "centred_crop", "digital_zoom", "crop", "wider_than_fingerprint"
+    "full_frame",
+    "resized",
+    "centred_crop",
+    "digital_zoom",
+    "crop",
+    "wider_than_fingerprint",
+    "straightened",
 ]
 Favours = Literal["this_sensor", "another_sensor", "neither"]
 SupportLevel = Literal[
@@ -29,8 +35,8 @@ class Caution:
 class AnnulusEvent:
     """One annulus, just computed. ``done`` and ``total`` count the annuli of this pass.
 
-    ``stage`` is ``tracker`` or ``path_search`` during the search, which may make several passes
-    over the annuli. The last pass is ``score``: the rows of the result's profile.
+    ``stage`` is ``tracker``, ``path_search`` or ``growth`` during the search, which may make
+    several passes over the annuli. The last pass is ``score``: the rows of the result's profile.
     """
 
     stage: str
@@ -66,7 +72,8 @@ class Geometry:
 
     ``shift_px`` is how far the sensor's middle lies from the picture's, and ``rotation_degrees``
     any further anticlockwise rotation. ``picture_box`` is the picture's (left, top, right, bottom),
-    if plain borders were cut off.
+    if plain borders were cut off. ``outline_px`` follows the picture's edge on a sensor of
+    ``sensor_px``, from its top left corner. ``description`` says it all in words.
     """
 
     framing: Framing
@@ -78,6 +85,14 @@ class Geometry:
     shift_px: tuple[float, float] = (0.0, 0.0)
     rotation_degrees: float = 0.0
     picture_box: tuple[int, int, int, int] | None = None
+    outline_px: list[tuple[float, float]] = field(default_factory=list)
+    sensor_px: tuple[int, int] | None = None
+    description: str | None = None
+
+    @property
+    def is_reframed(self) -> bool:
+        """Say whether there is an outline that differs from the sensor's whole frame."""
+        return bool(self.outline_px) and self.framing not in ("full_frame", "resized")
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,9 @@ from app.prnu.options import MatchOptions
 from app.prnu.photo import Photo
 from app.prnu.query import Query
 from app.prnu.results import FingerprintQuality
+from app.prnu.search.edits.pairs import Pairs
+from app.prnu.search.edits.polar import centred_seeds
+from app.prnu.search.edits.shortlist import best_growth
 from app.prnu.search.shift import find_shift
 from app.prnu.signal.residual import luminance
 
@@ -28,5 +31,7 @@ def warm_up() -> None:
     find_shift(
         build_frame(query, fingerprint.matrix, Layout("full_frame", False, 1), mirrors=False)
     )
+    pairs = Pairs(query, fingerprint.matrix)
+    best_growth(pairs, centred_seeds(pairs, False, 1, 1.1)[:1])
     for options in (MatchOptions(), MatchOptions(method="adaptive", variant="dir")):
         match(query, fingerprint, options)

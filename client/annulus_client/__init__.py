@@ -12,6 +12,7 @@ from annulus_client.models import (
     Job,
     MatchResult,
     Purge,
+    SweepResult,
     UnknownResult,
 )
 
@@ -32,5 +33,6 @@ __all__ = [
     "ReportFormat",
     "SearchOptions",
     "ServiceUnreachable",
+    "SweepResult",
     "UnknownResult",
 ]

@@ -32,7 +32,7 @@ OnEvent = Callable[[Event], None]
 Method = Literal["auto", "adaptive", "single_alpha", "linear_pattern", "plain"]
 Variant = Literal["inv", "dir", "two_way", "inv_dir", "dir_inv"]
 Model = Literal["cubic", "linear"]
-Search = Literal["standard", "thorough"]
+Search = Literal["standard", "thorough", "exhaustive"]
 ReportFormat = Literal["pdf", "json", "jsonld"]
 _PAGE = 200
 

@@ -156,6 +156,8 @@ class Geometry(Answer):
     shift_px: tuple[float, float] = (0.0, 0.0)
     rotation_degrees: float = 0.0
     picture_box: tuple[int, int, int, int] | None = None
+    outline_px: list[tuple[float, float]] = []
+    description: str | None = None
 
 
 class SameModelControl(Answer):
@@ -223,7 +225,15 @@ class Progress(Answer):
     cpce: float | None
 
 
-KnownResult = MatchResult | IdentificationResult | EnrolmentResult
+class SweepResult(Answer):
+    """One part of an exhaustive match. The verdict is in the match, which is its parent."""
+
+    kind: Literal["sweep"]
+    sweep: str
+    found: bool
+
+
+KnownResult = MatchResult | IdentificationResult | EnrolmentResult | SweepResult
 
 
 class UnknownResult(Answer):

@@ -17,6 +17,8 @@ SEARCHES = [
     {"method": "adaptive"},
     {"method": "single_alpha", "downsample": True},
     {"method": "linear_pattern"},
+    {"hints": Hints(digital_zoom=10)},
+    {"search": "thorough", "hints": Hints(crop_degrees=3, crop_share=0.11)},
 ]
 
 
@@ -35,6 +37,8 @@ def picture(shape, seed, lit):
 @example((300, 400), (128, 3000), SEARCHES[3], 1)
 @example((290, 372), (335, 349), SEARCHES[4], 0.1)
 @example((128, 128), (128, 128), SEARCHES[0], 0.1)
+@example((151, 152), (151, 286), SEARCHES[6], 0.5)
+@example((128, 128), (420, 420), SEARCHES[7], 0.1)
 def test_unrelated_noise_of_any_shape_gets_a_whole_no_match(query, sensor, search, lit):
     enrolled = enrol(references([picture(sensor, seed, lit) for seed in (1, 2)])).fingerprint
     result = examine(picture(query, 3, lit), enrolled, **search)

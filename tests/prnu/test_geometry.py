@@ -56,7 +56,7 @@ def test_digital_zoom(options):
     geometry = found(np.rot90(zoomed(photo(), 1.57, shift=(4, -3))), **options)
     assert (geometry.framing, geometry.turn_degrees) == ("digital_zoom", 90)
     assert geometry.scale == pytest.approx(1.57, abs=0.01)
-    assert geometry.reference_centre_px == pytest.approx((403.5, 296.5), abs=1)
+    assert geometry.shift_px == pytest.approx((3 * 1.57, 4 * 1.57), abs=1)
 
 
 def test_any_crop_of_an_uncorrected_photo_needs_the_thorough_search():

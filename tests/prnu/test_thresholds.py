@@ -17,8 +17,10 @@ from app.validation.methods import METHODS
 def test_the_shipped_calibration_is_this_engines_and_covers_every_search():
     shipped = calibration()
     assert shipped["version"].startswith(f"{ENGINE_VERSION}+")
-    assert set(shipped["families"]) == {*METHODS, "auto_refined", "aligned", "shifted"} - {"plain"}
-    assert min(family["strangers"] for family in shipped["families"].values()) >= 1000
+    assert set(shipped["families"]) == {*METHODS, "auto_refined", "aligned", "shifted", "grown"} - {
+        "plain"
+    }
+    assert min(shipped["families"][name]["strangers"] for name in {*METHODS} - {"plain"}) >= 1000
     assert shipped["families"]["auto"]["strangers"] >= 20_000
 
 

@@ -6,6 +6,7 @@ import secrets
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 
 from app.prnu.simulate import Lens, SimulatedCamera
@@ -45,3 +46,8 @@ def query(sensor, scene=0, alpha=ALPHA, shape=SHAPE):
 def unique(jpeg):
     """Return the same picture as a file that no other test has stored."""
     return jpeg + secrets.token_bytes(8)
+
+
+def edited(pixels, degrees, box):
+    """Rotate anticlockwise about the middle, and crop."""
+    return np.asarray(Image.fromarray(pixels).rotate(degrees, Image.Resampling.BICUBIC).crop(box))

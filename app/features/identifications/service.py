@@ -16,6 +16,11 @@ from app.records.jobs.submission import Plan, Submission
 def plan_identification(
     session: Session, settings: Settings, sent: Submission[IdentificationForm]
 ) -> Plan:
+    if sent.form.search == "exhaustive":
+        raise Problem(
+            "conflicting_options",
+            "`search=exhaustive` takes minutes for each camera, so it is only for a match.",
+        )
     if wanted := dict.fromkeys(sent.form.camera_ids):
         cameras = [get_camera_in_service(session, camera_id) for camera_id in wanted]
     else:

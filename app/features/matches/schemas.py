@@ -22,7 +22,8 @@ class SearchForm(Input):
     downsample: bool = Field(False, description="Only with `method=single_alpha`.")
     search: Search = Field(
         MatchOptions.search,
-        description="`thorough` adds mirroring, unhinted zoom and crops. Only with `method=auto`.",
+        description="`thorough` adds mirroring, zoom, straightening and crops. `exhaustive`, for a "
+        "match, adds straightening and cropping together. Both need `method=auto`.",
     )
     allow_partial: bool = Field(
         False, description="Analyse the rows that survive in a damaged file, with a warning."
@@ -71,3 +72,15 @@ class MatchResult(Output):
     method: str
     engine_version: str
     parameters: dict[str, Any] = Field(description="With the above, enough to repeat the run.")
+
+
+class SweepResult(Output):
+    """One part of an exhaustive search. It is no verdict: the match scores what its parts found."""
+
+    kind: Literal["sweep"] = "sweep"
+    sweep: str
+    fingerprint_id: str
+    fingerprint_sha256: str
+    z: float = Field(description="The score of its best map, on a reduced copy of the photo.")
+    found: bool = Field(description="If so, the sweeps after it were not needed.")
+    growth: dict[str, Any] = Field(description="That map, in the engine's own terms.")

@@ -59,7 +59,7 @@ def chosen_options(form: SearchForm, settings: Settings, cameras_tried: int) -> 
         ("`variant`", form.variant, "adaptive"),
         ("`model`", form.model, "adaptive"),
         ("`downsample`", form.downsample, "single_alpha"),
-        ("`search=thorough`", form.search == "thorough", "auto"),
+        (f"`search={form.search}`", form.search != "standard", "auto"),
     ):
         if given and form.method != method:
             raise Problem(

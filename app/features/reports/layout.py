@@ -21,6 +21,7 @@ _FRAMINGS = {
     "centred_crop": "Centred crop",
     "digital_zoom": "Digital zoom",
     "crop": "Crop",
+    "straightened": "Straightened",
     "wider_than_fingerprint": "Wider than the fingerprint",
 }
 Row = tuple[str, str | dict[str, str]]
@@ -200,6 +201,7 @@ def _findings(result: MatchResult) -> list[Row]:
         ("Annuli with signal", f"{evidence.annuli_with_signal} of {len(result.alpha_profile)}"),
         ("Strongest patch", f"{evidence.largest_patch_share:.0%} of the correlation"),
         ("Geometry", _geometry(result.geometry)),
+        *_given(("What was done to it", result.geometry.description)),
     ]
 
 
@@ -220,14 +222,6 @@ def _geometry(geometry: Geometry) -> str:
         f"scale {geometry.scale:.4g}",
         "centre ({:.1f}, {:.1f})".format(*geometry.centre_px),
     ]
-    if any(geometry.shift_px):
-        parts.append("shifted by ({:+.1f}, {:+.1f}) pixels".format(*geometry.shift_px))
-    if geometry.rotation_degrees:
-        parts.append(f"rotated a further {geometry.rotation_degrees:.2f}°")
-    if geometry.picture_box:
-        parts.append(
-            "inside plain borders, from ({}, {}) to ({}, {})".format(*geometry.picture_box)
-        )
     return ", ".join(parts)
 
 

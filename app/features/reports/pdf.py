@@ -51,6 +51,8 @@ def _draw_figures(report: Report, photo: bytes | None) -> dict[str, bytes]:
                 figures[f"score-{number}.svg"] = plots.score_by_annulus(result)
             if result.alpha_profile and result.method != "plain":  # Plain recovers no correction.
                 figures[f"profile-{number}.svg"] = plots.profile(result)
+            if result.verdict == "match" and result.geometry.is_reframed:
+                figures[f"outline-{number}.svg"] = plots.outline(result.geometry)
             if result.evidence.grid:
                 figures[f"map-{number}.svg"] = plots.evidence_map(result, photo)
     return figures

@@ -16,6 +16,7 @@ from PIL import Image
 from app.features.identifications.schemas import Candidate
 from app.features.matches.schemas import MatchResult
 from app.features.reports.fonts import TEXT_FONT
+from app.prnu.results import Geometry
 
 _BLUE, _RED, _GREY, _INK = "#1d4e79", "#a3361f", "#7b838c", "#1b1f24"
 _WIDTH_INCHES = 6.7
@@ -96,6 +97,22 @@ def profile(result: MatchResult) -> bytes:
         alphas.autoscale(axis="y")
         alphas.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         alphas.set_ylabel(f"α (logarithmic beyond ±{_LINEAR_ALPHA})")
+    return _svg(figure)
+
+
+def outline(geometry: Geometry) -> bytes:
+    assert geometry.sensor_px
+    figure = Figure((_WIDTH_INCHES, 2.0))
+    axes, (width, height) = figure.subplots(), geometry.sensor_px
+    x, y = np.array(geometry.outline_px).T
+    axes.fill((0, width, width, 0), (0, 0, height, height), fc="#eef0f3", ec=_GREY, label="Sensor")
+    axes.fill(x, y, fc="none", ec=_BLUE, linewidth=1.3, label="Exhibit")
+    axes.plot(x[0], y[0], "o", color=_BLUE, label="Its top left corner")
+    axes.plot(*geometry.reference_centre_px, "+", color=_INK, markersize=7, label="Optical centre")
+    axes.set(aspect="equal")
+    axes.invert_yaxis()
+    axes.axis("off")
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     return _svg(figure)
 
 

@@ -196,6 +196,8 @@
     The distortion parameter α and the displacement that scored best. Without a match they cannot
     be told from chance, and say nothing about the lens or its correction.
   ])
+  #plot("outline-" + str(number) + ".svg")[The part of the sensor that the exhibit shows. A lens
+    correction bends its edges.]
   #plot("map-" + str(number) + ".svg")[Where the correlation lies. Left: a z-score for each tile of
     the exhibit, shown by area; chance mostly gives values between −3 and 3. The cross is the optical
     centre. Right: each sector's share, with an even spread dashed.

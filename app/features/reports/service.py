@@ -68,7 +68,9 @@ def build_report(runtime: Runtime, actor: Actor, job_id: str, options: ReportOpt
                 imported=any(fingerprint.imported for fingerprint in relied_on),
                 identification=job.kind == "identification",
             ),
-            method_description=wording.describe_method(result.method, result.engine_version),
+            method_description=wording.describe_method(
+                result.method, result.engine_version, matches[0].request["options"]["search"]
+            ),
             result=result,
             comparisons=comparisons,
             custody=custody.entries(trail, job, detailed),
@@ -108,8 +110,8 @@ def _check_reportable(job: JobRow) -> None:
     if job.kind not in ("match", "identification"):
         raise Problem(
             "no_report",
-            f"An {job.kind} has no report of its own. The report of any match against its "
-            "fingerprint describes that fingerprint and lists the references.",
+            f"This {job.kind} has no report of its own. The report of a match describes its "
+            "search and its fingerprint, and lists the references.",
         )
     if not job.finished:
         raise Problem("job_not_finished", f"The job is still {job.status}. Ask again when it ends.")

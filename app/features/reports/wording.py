@@ -19,6 +19,11 @@ _UNBENT = (
     "The search allowed for no correction, for a shift of a few pixels and for a radial "
     "correction, each with a threshold of its own. "
 )
+_EDITS = (
+    " Straightening, cropping and resizing were searched for too: the middle of the fingerprint "
+    "was sought in the exhibit, and the map was then fitted outwards. The threshold is raised by "
+    "what that middle could have gained from the search."
+)
 _METHODS = {
     "auto": "The exhibit was divided into concentric annuli, and the displacement of each was "
     f"sought twice: by the adaptive tracker of {_PAPER}, and by a search for the best smooth path "
@@ -65,9 +70,10 @@ _IMPORTED = (
 _ONLY_THESE_CAMERAS = "The result says nothing about cameras that were not compared."
 
 
-def describe_method(method: str, engine_version: str) -> str:
+def describe_method(method: str, engine_version: str, search: str) -> str:
+    edits = _EDITS * (search != "standard" and engine_version != "1.0.0")
     unbent = _UNBENT * (method == "auto" and engine_version != "1.0.0")
-    return f"{_PRINCIPLE} {unbent}{_METHODS.get(method, '')}".strip()
+    return f"{_PRINCIPLE} {unbent}{_METHODS.get(method, '')}{edits}".strip()
 
 
 def is_supported(found: MatchResult | Candidate) -> bool:

@@ -7,6 +7,7 @@ columns cover those too, and the parts of a job, which are first sealed when the
 from collections.abc import Iterator
 from itertools import pairwise
 
+from app.features.matches.kinds import SWEEP
 from app.features.verification.records import SLACK, same_time
 from app.platform.rows import Json
 from app.records.audit.models import AuditRow
@@ -29,7 +30,7 @@ def job_faults(trail: Trail, job: JobRow) -> Iterator[str]:
     yield from _outcome_faults(job, ends)
     yield from _time_faults(trail, job, submitted, ends)
     yield from _camera_faults(trail, job, submitted)
-    if job.parent_id:
+    if job.parent_id and job.kind != SWEEP.name:
         yield from _part_faults(job, trail.session.get_one(JobRow, job.parent_id))
     purge = seals.purge_entry(trail, job)
     exactly = purge is not None and "kept_for_other_jobs" in purge.details

@@ -16,6 +16,8 @@ def resize(image: np.ndarray, shape: Shape, *, box: Box | None = None) -> np.nda
 
 def shrink(image: np.ndarray, factor: float, *, at_most: int | None = None) -> np.ndarray:
     """Shrink ``image`` by exactly ``factor`` about its centre, keeping ``at_most`` px a side."""
+    if factor == 1 and at_most is None:
+        return image
     height, width = image.shape
     rows, columns = (min(at_most or size, int(size / factor + 1e-6)) for size in image.shape)
     top, left = max(0, height - rows * factor) / 2, max(0, width - columns * factor) / 2

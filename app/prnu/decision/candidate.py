@@ -30,9 +30,13 @@ class Candidate:
         return self.finding.frame.megapixels
 
     @cached_property
-    def threshold(self) -> float:
-        """The calibrated threshold, before any guard has raised it."""
+    def _bar(self) -> float:
         return self.freedom * threshold(self.finding.family, self.rate, self.megapixels)
+
+    @property
+    def threshold(self) -> float:
+        """The calibrated threshold, plus what chose the map, before any guard has raised it."""
+        return _raised(self._bar, max(self.finding.chosen_z, 0))
 
     @property
     def margin(self) -> float:
@@ -41,7 +45,7 @@ class Candidate:
     @property
     def decisive(self) -> bool:
         """A map that fits only one side of the frame may be the wrong map for a true photo."""
-        return self.finding.cpce > _DECISIVE * self.threshold and is_spread(self.finding)
+        return self.finding.fresh_cpce > _DECISIVE * self._bar and is_spread(self.finding)
 
     @cached_property
     def scrutiny(self) -> Scrutiny:
@@ -57,13 +61,17 @@ class Candidate:
 
     def raised_threshold(self, discounted_z: float) -> float:
         """Add what an artefact could have contributed, on the z scale."""
-        return float(self.threshold + discounted_z * (2 * np.sqrt(self.threshold) + discounted_z))
+        return _raised(self.threshold, discounted_z)
 
     def rarity(self, job_rate: float, discounted_z: float = 0.0) -> float:
         """Return n, where another sensor does this well in one of 10ⁿ such searches."""
-        z = max(0.0, float(np.sqrt(max(self.finding.cpce, 0))) - discounted_z)
+        z = max(0.0, float(np.sqrt(max(self.finding.fresh_cpce, 0))) - discounted_z)
         alone = null_model(self.finding.family).rarity(z * z / self.freedom, self.megapixels)
         return alone - float(np.log10(job_rate / self.rate))
+
+
+def _raised(bar: float, z: float) -> float:
+    return float(bar + z * (2 * np.sqrt(bar) + z))
 
 
 def best_of(candidates: Iterable[Candidate]) -> Candidate:

@@ -106,11 +106,12 @@ def unsearched_cautions(
 ) -> Iterator[Caution]:
     """Name geometry that the search could not have seen through."""
     if layout.framing in ("centred_crop", "wider_than_fingerprint"):
+        wider = "exhaustive" if options.reaches("thorough") else "thorough"
         remedy = (
-            "Try method=auto with search=thorough, which also finds off-centre crops."
-            if (options.method, options.search) != ("auto", "thorough")
-            else "An off-centre crop cannot be found if it was also resized, or if it was "
-            "lens-corrected and has lost the middle of the frame."
+            "An edit cannot be found if it changed the perspective, or lost the middle of a "
+            "lens-corrected frame."
+            if options.reaches("exhaustive")
+            else f"Try method=auto with search={wider}, which sees through more edits."
         )
         yield Caution(
             "size_unexplained",

@@ -1,15 +1,12 @@
-"""Describe a finding's map: the α profile, and the geometry."""
+"""Describe a finding's map: the α profile."""
 
 import numpy as np
 
 from app.prnu.maps.annuli import annulus_edges
 from app.prnu.maps.blocks import block_centres, signed_square
 from app.prnu.maps.finding import Finding, Ring, ring_alpha
-from app.prnu.maps.radial import Point, frame_centre
 from app.prnu.options import TrackerSettings
-from app.prnu.photo import Shape
-from app.prnu.results import Geometry, ProfileRow
-from app.prnu.signal.borders import Box
+from app.prnu.results import ProfileRow
 
 _SIGNAL_Z = 2.0
 
@@ -49,33 +46,3 @@ def profile_rows(finding: Finding, rings: list[Ring], has_signal: list[bool]) ->
         )
         for index, (ring, signal) in enumerate(zip(rings, has_signal, strict=True))
     ]
-
-
-def describe_geometry(finding: Finding, query: Shape, sensor: Shape, box: Box | None) -> Geometry:
-    """``query`` is the shape of what was compared, which lies in ``box`` if there were borders."""
-    frame, mapping = finding.frame, finding.mapping
-    centre = _unshrunk(mapping.query_centre, frame.query.shape, frame.query_shrink, query)
-    (xx, xy), (yx, yy) = mapping.skew
-    return Geometry(
-        framing=frame.framing,
-        turn_degrees=mapping.orientation.turn_degrees,
-        mirrored=bool(mapping.orientation.mirrored),
-        scale=float(frame.query_shrink / frame.reference_shrink / np.sqrt(xx * yy - xy * yx)),
-        centre_px=_rounded(centre + (box[:2] if box else 0)),
-        reference_centre_px=_rounded(
-            _unshrunk(
-                mapping.reference_centre, frame.reference.shape, frame.reference_shrink, sensor
-            )
-        ),
-        shift_px=_rounded(frame.query_shrink * finding.shift_px),
-        rotation_degrees=round(float(np.degrees(np.arctan2(yx - xy, xx + yy))), 3) + 0.0,
-        picture_box=box,
-    )
-
-
-def _unshrunk(point: Point, shrunk: Shape, factor: float, original: Shape) -> np.ndarray:
-    return frame_centre(original) + factor * np.subtract(point, frame_centre(shrunk))
-
-
-def _rounded(point: np.ndarray) -> Point:
-    return round(float(point[0]), 2) + 0.0, round(float(point[1]), 2) + 0.0

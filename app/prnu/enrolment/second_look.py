@@ -7,22 +7,24 @@ from app.prnu.enrolment.expectation import Expectation
 from app.prnu.enrolment.pool import Pool
 from app.prnu.enrolment.reference import Record
 from app.prnu.maps.finding import Finding
-from app.prnu.maps.framing import Frame, Layout, build_frame
+from app.prnu.maps.framing import Frame
 from app.prnu.maps.radial import half_diagonal
 from app.prnu.options import MatchOptions
 from app.prnu.query import Query
+from app.prnu.search.edits.pairs import Pairs
+from app.prnu.search.edits.shortlist import best_growth
+from app.prnu.search.edits.sweeps import zoom_seeds
 from app.prnu.search.methods import plain
 from app.prnu.search.progress import Progress
 from app.prnu.search.radial import radial_candidate
 from app.prnu.search.shift import find_shift
-from app.prnu.search.zoom import find_zoom, zoom_ranges
 
 # What the search for a shift must score, and gain, to be believed. Noise gives about 25.
 _SHIFTED_CPCE, _SHIFT_ALLOWANCE, _SHIFT_GAIN = 45.0, 10.0, 1.06
 _BENT_GAIN = 1.15**2
-_CLEAR_ZOOM_Z = 6.2
+_CLEAR_ZOOM_Z = 6.5
 # A correction may enlarge the middle this much, but not the edges too.
-_LEAST_ZOOM = 1.12
+_LEAST_ZOOM, _MOST_ZOOM = 1.12, 2.03
 _RETAKE = "Retake it with digital zoom off."
 
 
@@ -134,8 +136,6 @@ def _judge_stranger(record: Record, matrix: np.ndarray, z: float, expectation: E
 
 
 def _hidden_zoom(record: Record, matrix: np.ndarray) -> float | None:
-    query = Query.from_photo(record.reference.load())
-    layout = Layout("full_frame", query.shape != matrix.shape, 1.0)
-    frame = build_frame(query, matrix, layout, mirrors=False)
-    found = find_zoom(query, frame, zoom_ranges(None, blind=True), patch_side=768)
-    return found.frame.query_shrink if found.frame and found.z > _CLEAR_ZOOM_Z else None
+    pairs = Pairs(Query.from_photo(record.reference.load()), matrix)
+    growth = best_growth(pairs, zoom_seeds(pairs, _LEAST_ZOOM, _MOST_ZOOM))
+    return growth.scale if growth.fresh_z > _CLEAR_ZOOM_Z else None

@@ -29,6 +29,7 @@ class Finding:
     """``family`` names the search that ran, and so the null distribution that applies.
 
     A method with a statistic of its own gives it as ``own_score``, with any ``own_rings``.
+    ``chosen_z`` is the part of the z-score that came from pixels which chose the map.
     """
 
     family: str
@@ -36,6 +37,7 @@ class Finding:
     mapping: RadialMap
     own_score: float | None = None
     own_rings: list[Ring] | None = None
+    chosen_z: float = 0.0
 
     @cached_property
     def blocks(self) -> np.ndarray:
@@ -52,3 +54,8 @@ class Finding:
     @property
     def cpce(self) -> float:
         return signed_square(self.blocks.sum()) if self.own_score is None else self.own_score
+
+    @property
+    def fresh_cpce(self) -> float:
+        """Return the score of the pixels that had no part in choosing the map."""
+        return signed_square(self.blocks.sum() - self.chosen_z) if self.chosen_z > 0 else self.cpce

@@ -78,7 +78,8 @@ class RadialMap:
     """The query pixel at distance r from ``query_centre`` lies r + ``displacement[r]`` from
     ``reference_centre``. ``displacement`` is in pixels, at every whole radius from zero.
 
-    ``skew`` is any slight rotation, scaling or shear, which comes before ``orientation``.
+    Before that, a query's offset d goes through the homography ``skew`` · d / (1 + ``lean`` · d),
+    which holds any rotation, shear and perspective.
     """
 
     query_centre: Point
@@ -86,6 +87,7 @@ class RadialMap:
     orientation: Orientation
     displacement: np.ndarray
     skew: np.ndarray = field(default_factory=lambda: np.eye(2))
+    lean: Point = (0.0, 0.0)
 
     @property
     def linear(self) -> np.ndarray:
@@ -93,14 +95,34 @@ class RadialMap:
 
     @property
     def is_rigid(self) -> bool:
-        return not self.displacement.any() and np.array_equal(self.skew, np.eye(2))
+        straight = not (self.displacement.any() or any(self.lean))
+        return straight and np.array_equal(self.skew, np.eye(2))
+
+    @property
+    def rotation_degrees(self) -> float:
+        """Return how far the query is rotated anticlockwise, beyond its quarter-turns."""
+        (xx, xy), (yx, yy) = self.skew
+        return float(np.degrees(np.arctan2(yx - xy, xx + yy)))
+
+    def offsets(self, points: np.ndarray) -> np.ndarray:
+        """Return query ``points``, a row each, as offsets from the centre after the homography."""
+        offsets = points - self.query_centre
+        return offsets @ self.skew.T / (1 + offsets @ self.lean)[:, None]
+
+    def apply(self, points: np.ndarray) -> np.ndarray:
+        """Return where query ``points`` lie in the reference."""
+        offsets = self.offsets(points)
+        radius = np.maximum(np.hypot(*offsets.T), 1e-6)
+        stretched = offsets * (self.reference_radius(radius) / radius)[:, None]
+        return self.reference_centre + stretched @ self.orientation.matrix.T
 
     def reference_radius(self, radius: np.ndarray) -> np.ndarray:
         return radius + np.interp(radius, np.arange(len(self.displacement)), self.displacement)
 
     @property
     def inverse(self) -> "RadialMap":
-        """Return the map from the reference's pixels to the query's."""
+        """Return the map from the reference's pixels to the query's. It must have no lean."""
+        assert not any(self.lean)
         radius = np.arange(len(self.displacement))
         reached = np.maximum.accumulate(radius + self.displacement)
         back = np.interp(np.arange(reached[-1] + 1), reached, radius - reached)

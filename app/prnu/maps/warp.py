@@ -4,7 +4,7 @@ import numpy as np
 
 from app.prnu.compute.interpolation import PHASES, WEIGHTS, address_taps, interpolate_one
 from app.prnu.compute.threads import kernel, over_rows
-from app.prnu.maps.radial import RadialMap, farthest_corner
+from app.prnu.maps.radial import RadialMap
 from app.prnu.photo import Shape
 
 _RUN = 16
@@ -45,9 +45,10 @@ def _whole_pixel_steps(mapping: RadialMap) -> np.ndarray | None:
 def _prepare(mapping: RadialMap, shape: Shape) -> tuple[np.ndarray, np.ndarray]:
     """Return the map's linear part, and its stretch at each whole query radius."""
     centres = [*mapping.query_centre, *mapping.reference_centre]
-    radius = np.maximum(np.arange(farthest_corner(shape, mapping.query_centre) + _RUN + 3), 1e-3)
+    corners = np.array([(x, y) for x in (0, shape[1] + _RUN) for y in (0, shape[0])])
+    radius = np.maximum(np.arange(np.hypot(*mapping.offsets(corners).T).max() + 3), 1e-3)
     return (
-        np.array([*centres, *mapping.linear.ravel()], np.float32),
+        np.array([*centres, *mapping.linear.ravel(), *mapping.lean], np.float32),
         (mapping.reference_radius(radius) / radius).astype(np.float32),
     )
 
@@ -62,15 +63,15 @@ def _warp_row(
     out: np.ndarray,
 ) -> None:
     height, width = reference.shape
-    query_x, query_y, centre_x, centre_y, xx, xy, yx, yy = linear
+    query_x, query_y, centre_x, centre_y, xx, xy, yx, yy = linear[:8]
     dy, phases, half = np.float32(row) - query_y, np.float32(PHASES), np.float32(0.5)
     across, down, pixels = places[0], places[1], places[2]
     # The stretch changes so slowly that one look-up serves a run of pixels.
-    after = _stretch_at(stretch, -query_x, dy)
+    after = _stretch_at(stretch, linear, -query_x, dy)
     for run in range(np.uint64(across.size // _RUN)):
         first = run * np.uint64(_RUN)
         start = np.float32(first) - query_x
-        before, after = after, _stretch_at(stretch, start + np.float32(_RUN), dy)
+        before, after = after, _stretch_at(stretch, linear, start + np.float32(_RUN), dy)
         slope = (after - before) * np.float32(1 / _RUN)
         for step in range(np.uint64(_RUN)):
             dx, gain = start + _STEPS[step], before + slope * _STEPS[step]
@@ -82,11 +83,15 @@ def _warp_row(
 
 
 @kernel
-def _stretch_at(stretch: np.ndarray, dx: np.float32, dy: np.float32) -> np.float32:
-    radius = np.sqrt(dx * dx + dy * dy)
+def _stretch_at(
+    stretch: np.ndarray, linear: np.ndarray, dx: np.float32, dy: np.float32
+) -> np.float32:
+    x, y = linear[4] * dx + linear[5] * dy, linear[6] * dx + linear[7] * dy
+    nearness = np.float32(1) / (np.float32(1) + linear[8] * dx + linear[9] * dy)
+    radius = np.sqrt(x * x + y * y) * nearness
     ring = np.uint32(radius)
     inner, outer = stretch[ring], stretch[ring + np.uint32(1)]
-    return np.float32(inner + (outer - inner) * (radius - np.float32(ring)))
+    return np.float32(nearness * (inner + (outer - inner) * (radius - np.float32(ring))))
 
 
 @kernel

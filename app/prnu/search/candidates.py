@@ -16,7 +16,7 @@ def candidates(trial: Trial, rate: float) -> Iterator[Candidate]:
     for hypothesis in {"auto": HYPOTHESES, "plain": [ALIGNED]}.get(
         trial.options.method, [_PUBLISHED]
     ):
-        if hypothesis.thorough_only and not trial.thorough:
+        if not trial.options.reaches(hypothesis.least_search):
             continue
         if decisive and not hypothesis.may_better(decisive.finding):
             continue

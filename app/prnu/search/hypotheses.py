@@ -5,23 +5,25 @@ The shares add up to one, so the rate holds for the whole search, wherever that 
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from app.prnu.decision.candidate import Candidate
+from app.prnu.decision.profile import measure_annuli
 from app.prnu.maps.finding import Finding
 from app.prnu.maps.framing import Frame
-from app.prnu.maps.radial import half_diagonal
+from app.prnu.options import Search
 from app.prnu.search.crop import find_crop
+from app.prnu.search.edits import sweeps
+from app.prnu.search.edits.growth import Growth
+from app.prnu.search.edits.shortlist import best_growth, finding_of
 from app.prnu.search.methods import plain
-from app.prnu.search.middle import find_middle
 from app.prnu.search.radial import radial_candidate
 from app.prnu.search.shift import find_shift
 from app.prnu.search.trial import Trial
-from app.prnu.search.zoom import find_zoom, zoom_ranges
 
 _JPEG_BLOCK = 16
-_OFF_CENTRE_REACH = 0.024
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Hypothesis:
     name: str
     share: float
     search: Callable[[Trial, float], Iterator[Candidate]]
-    thorough_only: bool = False
+    least_search: Search = "standard"
     may_better: Callable[[Finding], bool] = lambda _: False
 
 
@@ -72,28 +74,34 @@ def _cropped(trial: Trial, rate: float) -> Iterator[Candidate]:
     if crop := find_crop(residual, trial.fingerprint):
         turn, centre = crop.mapping.orientation, crop.mapping.reference_centre
         frame = Frame("crop", residual, trial.fingerprint, [turn], centre)
-        yield Candidate(Finding(plain.FAMILY, frame, crop.mapping), rate / 2 / crop.hypotheses)
-        if middle := find_middle(residual, trial.fingerprint):
-            yield _radial(trial, middle.frame, rate / 2 / middle.hypotheses, eager=True)
+        yield Candidate(Finding(plain.FAMILY, frame, crop.mapping), rate / crop.hypotheses)
+
+
+def edit_sweeps(trial: Trial, search: Search) -> sweeps.Sweeps:
+    """Return the sweeps that ``search`` adds. The inner picture's crops serve for both."""
+    if trial.outer:
+        own = sweeps.straightenings(trial.pairs) if search == "thorough" else {}
+        return {f"outer-{name}": sweep for name, sweep in own.items()}
+    return sweeps.thorough(trial.pairs) if search == "thorough" else sweeps.exhaustive(trial.pairs)
+
+
+def _grown(trial: Trial, growth: Growth, rate: float) -> Candidate:
+    finding = finding_of(trial.pairs, growth)
+    trial.progress.rings("growth", finding.frame, measure_annuli(finding, trial.options.tracker)[0])
+    return Candidate(finding, rate)
 
 
 def _zoomed(trial: Trial, rate: float) -> Iterator[Candidate]:
-    if ranges := zoom_ranges(trial.query.photo.hints.zoom, blind=trial.thorough):
-        zoom = find_zoom(trial.query, trial.likeliest, ranges)
-        if zoom.frame:
-            yield _radial(trial, zoom.frame, rate / zoom.hypotheses, eager=True)
+    for sweep in sweeps.hinted_zoom(trial.pairs).values():
+        yield _grown(trial, best_growth(trial.pairs, sweep()), rate)
 
 
-def _off_centre(trial: Trial, rate: float) -> Iterator[Candidate]:
-    """Start elsewhere, for when a strong correction about another centre hides from the first."""
-    frame = trial.likeliest
-    reach = _OFF_CENTRE_REACH * half_diagonal(frame.query.shape)
-    angles = np.arange(6) * np.pi / 3
-    offsets = np.round(reach * np.array([np.cos(angles), np.sin(angles)]).T).tolist()
-    turns = [turn for turn in frame.orientations if not turn.mirrored]
-    frames = [frame.recentred(turn, (x, y)) for turn in turns for x, y in offsets]
-    for each in frames:
-        yield _radial(trial, each, rate / len(frames))
+def _edited(search: Search, most: int, trial: Trial, rate: float) -> Iterator[Candidate]:
+    for name, sweep in edit_sweeps(trial, search).items():
+        if trial.grown is None:
+            yield _grown(trial, best_growth(trial.pairs, sweep()), rate / most)
+        elif name in trial.grown:
+            yield _grown(trial, trial.grown[name], rate / most)
 
 
 def _is_aligned(finding: Finding) -> bool:
@@ -114,9 +122,20 @@ HYPOTHESES = (
     CENTRED,
     SHIFTED,
     Hypothesis("corrected, then turned without loss", 0.02, _slid),
-    Hypothesis("cropped", 0.03, _cropped, thorough_only=True),
-    Hypothesis("digitally zoomed", 0.03, _zoomed),
-    Hypothesis("corrected about another centre", 0.03, _off_centre, thorough_only=True),
+    Hypothesis("zoomed as EXIF says", 0.02, _zoomed),
+    Hypothesis("cropped, and nothing else", 0.01, _cropped, "thorough"),
+    Hypothesis(
+        "straightened or cropped",
+        0.04,
+        partial(_edited, "thorough", sweeps.THOROUGH_SWEEPS),
+        "thorough",
+    ),
+    Hypothesis(
+        "straightened and cropped",
+        0.02,
+        partial(_edited, "exhaustive", sweeps.EXHAUSTIVE_SWEEPS),
+        "exhaustive",
+    ),
 )
 
 

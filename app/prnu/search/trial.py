@@ -1,33 +1,47 @@
 """One query against one fingerprint, as every search sees it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from app.prnu.maps.framing import Frame, Layout, build_frame
 from app.prnu.options import MatchOptions
 from app.prnu.query import Query
+from app.prnu.search.edits.growth import Growth
+from app.prnu.search.edits.pairs import Pairs
 from app.prnu.search.progress import Progress
 
 
 @dataclass(eq=False)
 class Trial:
+    """``grown`` holds what sweeps that ran elsewhere found. Without it, they run here.
+
+    ``outer`` says that the picture inside this photo's borders has a trial of its own.
+    """
+
     query: Query
     fingerprint: np.ndarray
     layouts: list[Layout]
     options: MatchOptions
     progress: Progress
+    outer: bool = False
+    grown: Mapping[str, Growth] | None = None
     _frames: dict[Layout, Frame] = field(default_factory=dict)
 
     @property
     def thorough(self) -> bool:
-        return self.options.search == "thorough"
+        return self.options.search != "standard"
 
     @property
     def frame_count(self) -> int:
         """One calibrated trial covers two orientations, and mirroring makes four."""
         return len(self.layouts) * (2 if self.thorough else 1)
+
+    @cached_property
+    def pairs(self) -> Pairs:
+        return Pairs(self.query, self.fingerprint)
 
     @property
     def likeliest(self) -> Frame:

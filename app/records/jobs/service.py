@@ -57,6 +57,7 @@ def cancel_job(session: Session, live: LiveFeed | None, actor: Actor, job_id: st
         raise Problem("job_finished", f"The job has already {job.status}, and stays as it is.")
     parts = select(JobRow).where(JobRow.parent_id == job.id, JobRow.status.in_(UNFINISHED))
     for each in [job, *session.scalars(parts)]:
-        events.rescue(session, live, each)
-        lifecycle.finish(session, actor, each, None)
+        if not each.finished:  # Its kind may have ended its parts.
+            events.rescue(session, live, each)
+            lifecycle.finish(session, actor, each, None)
     return job

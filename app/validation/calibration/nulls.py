@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 from PIL import Image
@@ -75,8 +76,8 @@ def _runs(query: Query, matrix: np.ndarray, pairing: Pairing, blank: Run) -> Ite
         for name in pairing.searches:
             if name == "auto":
                 scores = list(_auto(frame, refine=pairing.seed % _ONE_IN == 0))
-            elif name == "thorough":
-                scores = _thorough(query.photo, place, frame, pairing)
+            elif name in ("thorough", "exhaustive"):
+                scores = _wider(query.photo, place, frame, pairing, cast(Search, name))
             else:
                 scores = [Score(name, frame.megapixels, _published(frame, METHODS[name]).cpce)]
             yield replace(blank, search=name, scores=scores)
@@ -102,15 +103,15 @@ def _job(query: Query, fingerprint: Fingerprint, search: Search = "standard") ->
         Score(
             each.finding.family,
             each.megapixels,
-            each.finding.cpce,
+            each.finding.fresh_cpce,
             each.rate / options.false_match_rate,
         )
-        for each in matcher.search(query, fingerprint, options, Progress())
+        for each in matcher.search(matcher.trials(query, fingerprint, options, Progress()))
     ]
 
 
-def _thorough(
-    photo: Photo, place: tuple[slice, ...], frame: Frame, pairing: Pairing
+def _wider(
+    photo: Photo, place: tuple[slice, ...], frame: Frame, pairing: Pairing, search: Search
 ) -> list[Score]:
     """Every other photo is cropped, so that the searches for crops run too."""
     pixels = photo.pixels[place]
@@ -120,7 +121,7 @@ def _thorough(
         query = Query.from_photo(Photo(np.ascontiguousarray(pixels)))
     except NoUsableSignal:
         return []
-    return _job(query, Fingerprint(frame.reference, pairing.camera.fingerprint.quality), "thorough")
+    return _job(query, Fingerprint(frame.reference, pairing.camera.fingerprint.quality), search)
 
 
 def _published(frame: Frame, options: MatchOptions) -> Finding:

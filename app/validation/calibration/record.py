@@ -10,6 +10,7 @@ import numpy as np
 
 from app.prnu.decision.thresholds import FORMAT_VERSION, LOWEST_THRESHOLD, NullModel, shipped
 from app.prnu.matcher import ENGINE_VERSION
+from app.prnu.search.edits.shortlist import FAMILY as GROWN
 from app.validation.calibration.scores import Run, Score
 from app.validation.calibration.support import fit_support
 from app.validation.calibration.tail import fit_tail
@@ -17,8 +18,9 @@ from app.validation.metrics import upper_bound
 
 _CHECKED_RATES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-6)
 _QUOTED_RATE, _QUOTED_MEGAPIXELS = 1e-6, 12.0
-# With fewer, the shipped model of support is kept.
-_LEAST_TRUE_PHOTOS = 30
+_WIDER = ("thorough", "exhaustive")
+# With fewer, the shipped models of support and of grown maps are kept.
+_LEAST_TRUE_PHOTOS, _LEAST_SWEEPS = 30, 100
 Json = dict[str, Any]
 
 
@@ -27,9 +29,15 @@ def calibration_record(runs: list[Run], *, cameras: int, other_devices: int) -> 
     wrong = [run for run in runs if run.source != "own" and run.scores]
     scored = defaultdict(list)
     for run in wrong:
-        for score in run.scores if run.search != "thorough" else []:
-            scored[score.family].append((run, score))
-    families = {name: _family_record(name, scored[name], wrong) for name in sorted(scored)}
+        for score in run.scores:
+            # The wider searches repeat the others' families, which have trials of their own.
+            if (score.family == GROWN) == (run.search in _WIDER):
+                scored[score.family].append((run, score))
+    families = {GROWN: shipped()["families"].get(GROWN)} | {
+        name: _family_record(name, scored[name], wrong)
+        for name in sorted(scored)
+        if name != GROWN or sum(_fitted(run) for run, _ in scored[name]) >= _LEAST_SWEEPS
+    }
     models = {name: NullModel(**record["model"]) for name, record in families.items()}
 
     def rarity(run: Run) -> float:
@@ -55,7 +63,7 @@ def calibration_record(runs: list[Run], *, cameras: int, other_devices: int) -> 
             name: _grouped(
                 [(run, rarity(run), _margin(run, models)) for run in wrong if run.search == name]
             )
-            for name in ("auto", "thorough")
+            for name in ("auto", *_WIDER)
         },
         "aligned_tiles": _tiles([run for run in wrong if run.tiles.size]),
         "families": families,
@@ -92,12 +100,14 @@ def _family_record(name: str, scored: list[tuple[Run, Score]], wrong: list[Run])
         for label, scale in (("low", low), ("estimate", middle), ("high", model.tail_scale))
     }
     searches = {run.search for run, _ in scored}
-    search = "auto" if "auto" in searches else name
+    backing = (
+        [r for r in wrong if r.search == "auto"] if "auto" in searches else [r for r, _ in scored]
+    )
     rows = [(run, model.rarity(max(s.score, 0), s.megapixels), s.score) for run, s in scored]
     return {
         "model": asdict(model),
         # The trials of the whole search that this family is part of, which cap its support.
-        "strangers": sum(run.search == search and run.source != "turned" for run in wrong),
+        "strangers": sum(run.source != "turned" for run in backing),
         "highest": round(max(s.score for run, s in scored if run.source != "turned"), 1),
         "extrapolated": {"rate": _QUOTED_RATE, "megapixels": _QUOTED_MEGAPIXELS, **quoted},
         "counted": _grouped(rows),

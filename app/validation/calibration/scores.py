@@ -21,7 +21,7 @@ class Score:
 
 @dataclass(frozen=True)
 class Run:
-    """One photo against one fingerprint. ``search`` is a method's name, or ``thorough``.
+    """One photo against one fingerprint. ``search`` is a method's name, or a wider search.
 
     ``held_out`` runs, where either side is a device that is kept apart, are counted but not fitted.
     """

@@ -140,6 +140,7 @@ def identification_report(*scores):
             "verdict": score and result.verdict,
             "cpce": score,
             "threshold": score and result.threshold,
+            "support": result.support if score else None,
             "warnings": [],
             "error": None if score else error,
         }
@@ -168,9 +169,14 @@ def _report(result, conclusion, comparisons, changes):
         "conclusion": conclusion,
         "warnings": result.warnings,
         "limits": wording.limits(
-            matched=conclusion.verdict == "match", imported=False, identification=False
+            matched=conclusion.verdict == "match",
+            weighed=True,
+            imported=False,
+            identification=False,
         ),
-        "method_description": wording.describe_method(result.method),
+        "method_description": wording.describe_method(
+            result.method, result.engine_version, "standard"
+        ),
         "result": result,
         "comparisons": comparisons,
         "custody": [entry | {"subject": job_id, "hash": sha256("entry")}],

@@ -1,4 +1,5 @@
 from app.features.reports import wording
+from app.prnu.decision.support import weigh
 from tests.features.reports import examples
 
 
@@ -20,7 +21,18 @@ def test_the_best_of_several_no_matches_gets_no_support():
 
 def test_a_match_with_an_imported_fingerprint_says_what_could_not_be_checked():
     def mentions_import(imported):
-        limits = wording.limits(matched=True, imported=imported, identification=False)
+        limits = wording.limits(matched=True, weighed=True, imported=imported, identification=False)
         return any("imported" in limit for limit in limits)
 
     assert mentions_import(True) and not mentions_import(False)
+
+
+def test_a_no_match_with_real_support_does_not_read_as_a_plain_no():
+    def conclusion(rarity):
+        support = weigh("aligned", rarity, 40, matched=False)
+        return examples.match_report(examples.match_result(40, support=support)).conclusion
+
+    supported, unsupported = conclusion(8), conclusion(0.1)
+    assert supported.verdict == unsupported.verdict == "no_match"
+    assert "points to it" in supported.headline and "falls short" in supported.statement
+    assert unsupported.headline.startswith("No match") and "not exclude" in unsupported.statement

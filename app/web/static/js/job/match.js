@@ -5,8 +5,10 @@ import { number, percent, score, words } from "../ui/format.js";
 import { card, facts, table } from "../ui/parts.js";
 import { statistic } from "../ui/search-options.js";
 import { bench } from "./bench.js";
+import { outlineFigure } from "./outline.js";
 import { pacer } from "./pacer.js";
 import { fallsJustShort, SHORT_OF_A_MATCH, supportReading } from "./support.js";
+import { widerSearch } from "./wider.js";
 
 const TOO_LITTLE =
   "A dark, small, edited or heavily compressed photo may hold too little sensor noise.";
@@ -14,6 +16,7 @@ const TOO_LITTLE =
 const STAGES = {
   tracker: "Tracking the correction",
   path_search: "Searching for the correction",
+  growth: "Fitting an edit",
   score: "Scoring the best fit",
 };
 
@@ -90,9 +93,10 @@ const sameModel = (controls) =>
     "The score against the lab’s other cameras of this model. It should be low.",
   );
 
-const point = ([x, y], digits = 1) => `x ${number(x, digits)}, y ${number(y, digits)} px`;
+const point = ([x, y]) => `x ${number(x, 1)}, y ${number(y, 1)} px`;
 
-function findingsCard({ verdict, evidence, geometry, parameters, alpha_profile: rows }) {
+function findingsCard(job, signal) {
+  const { verdict, evidence, geometry, parameters, alpha_profile: rows } = job.result;
   const control = explained(
     score(evidence.control_cpce),
     "The score with the fingerprint turned, mirrored or shifted. It should be low.",
@@ -105,12 +109,11 @@ function findingsCard({ verdict, evidence, geometry, parameters, alpha_profile: 
   if (verdict !== "match") {
     const why =
       "With no match, the geometry that scored best says nothing about the photo, so it is not shown.";
-    return card("Findings", facts(controls), h("p.hint", {}, why));
+    return card("Findings", facts(controls), h("p.hint", {}, why), widerSearch(job, signal));
   }
   const turn = geometry.turn_degrees
     ? `turned ${geometry.turn_degrees}° anticlockwise`
     : "not turned";
-  const box = geometry.picture_box;
   const patch = `${percent(evidence.largest_patch_share)} of the evidence`;
   return card(
     "Findings",
@@ -124,10 +127,9 @@ function findingsCard({ verdict, evidence, geometry, parameters, alpha_profile: 
       ),
       Geometry: `${words(geometry.framing)}, ${geometry.mirrored ? "mirrored, " : ""}${turn}, scale ${number(geometry.scale, 3)}`,
       "Optical centre": point(geometry.centre_px),
-      Shift: geometry.shift_px.some(Boolean) && point(geometry.shift_px),
-      Rotation: geometry.rotation_degrees !== 0 && `${number(geometry.rotation_degrees, 2)}°`,
-      Borders: box && `Cut off outside ${point(box, 0)} to ${point(box.slice(2), 0)}`,
+      "What was done": geometry.description,
     }),
+    outlineFigure(geometry),
   );
 }
 
@@ -158,7 +160,12 @@ export function matchView(job, banner, signal) {
   return {
     element: instruments.element,
     starting: "Reading the photo and extracting its noise.",
-    onEvent: ({ name: kind, data }) => kind === "annulus" && annuli.push(data),
+    onEvent({ name: kind, data }) {
+      if (kind === "annulus") annuli.push(data);
+      if (kind !== "progress") return;
+      annuli.clear();
+      banner.showProgress("Searching for edits", `Part ${data.done} of ${data.total} done`, data);
+    },
     settled: annuli.drained,
     abandon: annuli.clear,
 
@@ -167,7 +174,7 @@ export function matchView(job, banner, signal) {
       instruments.showResult(result);
       return {
         outcome: outcome(finished),
-        beside: findingsCard(result),
+        beside: findingsCard(finished, signal),
         below:
           result.profile_meaningful &&
           result.alpha_profile.length > 1 &&

@@ -9,8 +9,9 @@ const searchField = () =>
     select({ name: "search" }, [
       ["standard", "Standard"],
       ["thorough", "Thorough"],
+      ["exhaustive", "Exhaustive"],
     ]),
-    "Standard covers turns, resizing and centred crops. Thorough adds mirroring, zoom and other crops, and is slower.",
+    "Standard covers turns, resizing and centred crops. Thorough adds mirroring, zoom, straightening and other crops. Exhaustive, for one camera, adds straightening and cropping together, and takes minutes.",
   );
 
 const VARIANTS = [

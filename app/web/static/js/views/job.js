@@ -68,6 +68,7 @@ const withdrawn = (outcome) => ({
 
 export async function jobPage({ id, signal }) {
   const job = await get(path`jobs/${id}`, { signal });
+  if (!VIEWS[job.kind] && job.parent_id) return jobPage({ id: job.parent_id, signal });
   const status = banner();
   const view = VIEWS[job.kind](job, status, signal);
   const [actions, messages, warnings, details] = [

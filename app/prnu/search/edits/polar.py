@@ -1,0 +1,95 @@
+"""Seeds for a photo that kept its middle: in log-polar form, scale and angle are one shift."""
+
+import numpy as np
+from scipy import fft
+
+from app.prnu.compute.interpolation import PHASES, WEIGHTS, address_taps, interpolate_one
+from app.prnu.compute.threads import in_parallel, kernel
+from app.prnu.maps.radial import frame_centre, half_diagonal, orientations
+from app.prnu.search.edits.pairs import Pairs
+from app.prnu.search.edits.seeds import DAMPED_BELOW, Seed
+
+MAX_ANGLE = np.radians(10.3)
+_DISC, _HOLE = 0.38, 0.3  # In half-diagonals, and as a share of that.
+_BENDS = np.arange(-0.18, 0.19, 0.045)
+_KEPT = 32
+# An editor rounds each side of its crop.
+_OFFSETS_PX = [(x, y) for x in (-0.8, 0, 0.8) for y in (-0.8, 0, 0.8)]
+
+
+def centred_seeds(pairs: Pairs, swap: bool, low: float, high: float) -> list[Seed]:
+    """Return the best scale and angle for each bend, small offset and way up."""
+    middle = float(np.sqrt(low * high))
+    frame = pairs.working(middle)
+    to_working, unit = (
+        frame.reference_shrink / frame.query_shrink,
+        half_diagonal(frame.reference.shape),
+    )
+    outer = min(_DISC * unit * middle * to_working, 0.4 * min(frame.query.shape))
+    columns = 4 * fft.next_fast_len(int(np.pi / 2 * outer), real=True)
+    step, angles = 2 * np.pi / columns, np.linspace(0, 2 * np.pi, columns, endpoint=False)
+    radii = outer * np.exp(np.arange(np.log(_HOLE), 0, step))
+    shifts = int(np.log(high / low) / step) + 1
+    # Row j of the reference meets row 0 of the query at the scale high · exp(-j · step).
+    reached = radii[0] / (high * to_working) * np.exp(step * np.arange(len(radii) + shifts))
+    rows = fft.next_fast_len(len(reached))
+    frequency = (
+        np.hypot(fft.fftfreq(rows)[:, None], fft.rfftfreq(columns))
+        * columns
+        / (2 * np.pi * 0.7 * outer)
+    )
+    damping = np.minimum(frequency / DAMPED_BELOW, 1).astype(np.float32) ** 2
+
+    def spectrum(image: np.ndarray, centre: np.ndarray, rings: np.ndarray) -> np.ndarray:
+        samples = np.empty((len(rings), columns), np.float32)
+        _sample(image, centre, rings, np.cos(angles), np.sin(angles), samples)
+        samples *= (rings / outer)[:, None].astype(np.float32)
+        return fft.rfft2(samples, (rows, columns))
+
+    centre = np.array(frame_centre(frame.query.shape))
+    queries = in_parallel(
+        lambda offset: spectrum(frame.query, centre + offset, radii).conj() * damping, _OFFSETS_PX
+    )
+    swing = np.arange(-int(MAX_ANGLE / step), int(MAX_ANGLE / step) + 1)
+
+    def best_for(bend: float) -> list[Seed]:
+        bent = reached * (1 + bend * (reached / unit) ** 2)
+        target, found = spectrum(frame.reference, np.array(frame.reference_centre), bent), []
+        for query, (x, y) in zip(queries, _OFFSETS_PX, strict=True):
+            near = fft.ifft(query * target, axis=0, overwrite_x=True)[:shifts]
+            surface = fft.irfft(near, columns, overwrite_x=True)
+            surface /= surface.std(axis=1, keepdims=True) + 1e-30
+            for turn in orientations(swap=swap, mirrors=False):
+                part = surface[:, (turn.turn_degrees // 90 * columns // 4 + swing) % columns]
+                row, column = np.unravel_index(np.argmax(part), part.shape)
+                scale, angle = high * float(np.exp(-row * step)), float(swing[column] * step)
+                offset = x * frame.query_shrink, y * frame.query_shrink
+                radius = float(outer / (unit * scale * to_working))
+                z = float(part[row, column])
+                found.append(Seed(z, turn, scale, angle, offset, radius, bend))
+        return found
+
+    seeds = [seed for found in in_parallel(best_for, _BENDS.tolist()) for seed in found]
+    return sorted(seeds, reverse=True)[:_KEPT]
+
+
+@kernel
+def _sample(
+    image: np.ndarray,
+    centre: np.ndarray,
+    radii: np.ndarray,
+    cosines: np.ndarray,
+    sines: np.ndarray,
+    samples: np.ndarray,
+) -> None:
+    height, width = image.shape
+    places = np.empty((3, len(cosines)), np.int32)
+    for ring, radius in enumerate(radii):
+        for at in range(len(cosines)):
+            places[0, at] = np.int32((centre[0] + radius * cosines[at]) * PHASES + 0.5)
+            places[1, at] = np.int32((centre[1] + radius * sines[at]) * PHASES + 0.5)
+        address_taps(places, len(cosines), height, width)
+        for at in range(len(cosines)):
+            samples[ring, at] = interpolate_one(
+                image, places[2, at], width, WEIGHTS, places[0, at], places[1, at]
+            )[0]

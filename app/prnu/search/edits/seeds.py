@@ -1,0 +1,129 @@
+"""Find where the middle of the sensor may lie in an edited photo.
+
+Near the optical centre, a correction followed by any straightening, cropping and resizing is only
+a change of scale, angle and place.
+"""
+
+from collections.abc import Iterable
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from app.prnu.compute.threads import in_parallel
+from app.prnu.maps.radial import (
+    Orientation,
+    Point,
+    RadialMap,
+    frame_centre,
+    half_diagonal,
+    orientations,
+)
+from app.prnu.maps.warp import warp
+from app.prnu.search.edits.pairs import LENS_SCALE, Pairs
+
+_EDGE_STEP_PX = 1.25
+DAMPED_BELOW = 0.08
+
+
+class Seed(NamedTuple):
+    """The sensor's middle lies ``offset`` (x, y) from the photo's, in the photo's pixels.
+
+    ``angle`` is anticlockwise, in radians. ``bend`` is the coefficient of r³ that went with it, and
+    ``radius`` that of the disc that was compared, in half-diagonals.
+    """
+
+    z: float
+    turn: Orientation
+    scale: float
+    angle: float
+    offset: Point
+    radius: float
+    bend: float = 0.0
+
+
+class Cell(NamedTuple):
+    swap: bool
+    scale: float
+    angle: float
+
+
+def rotation(angle: float) -> np.ndarray:
+    return np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+
+
+def step_at(pairs: Pairs, scale: float) -> float:
+    """Return the step, in log scale or in radians, that the disc's edge can bear."""
+    unit = half_diagonal(pairs.fingerprint.shape) / pairs.sensor_shrink(scale)
+    return _EDGE_STEP_PX / (pairs.disc(scale) * unit)
+
+
+def scales_between(pairs: Pairs, low: float, high: float, stride: float = 1.0) -> list[float]:
+    scales = [low]
+    while scales[-1] < high:
+        scales.append(scales[-1] * float(np.exp(stride * step_at(pairs, scales[-1]))))
+    return scales
+
+
+def place_seeds(
+    pairs: Pairs, cells: Iterable[Cell], *, reach_px: float | None = None
+) -> list[Seed]:
+    """Return each cell's best place, for each way up, wherever the photo stays on the sensor."""
+    seeds = []
+    for _, alike in groupby(sorted(cells), lambda cell: (cell.swap, pairs.span(cell.scale))):
+        seeds += _place_in_span(pairs, list(alike), reach_px)
+    return seeds
+
+
+def _place_in_span(pairs: Pairs, cells: list[Cell], reach_px: float | None) -> list[Seed]:
+    swap, largest = cells[0].swap, max(cell.scale for cell in cells)
+    frame, turns = pairs.working(largest), orientations(swap=swap, mirrors=False)
+    to_working = frame.reference_shrink / frame.query_shrink
+    share = pairs.disc(largest)
+    radius = share * half_diagonal(frame.reference.shape)
+    side = 2 * int(radius * largest * to_working) + 1
+    sensor = np.array(turns[0].lay(frame.reference).shape) * largest * to_working
+    reach = np.maximum(sensor * (1 + LENS_SCALE) / 2 - frame.query.shape, 0) / 2 + 0.02 * radius
+    if reach_px:
+        reach = np.full(2, reach_px / frame.query_shrink)
+    shape = np.array(frame.query.shape)
+    margin = np.maximum((shape - side - 2 * reach) // 2, 0).astype(int)
+    window = frame.query[margin[0] : shape[0] - margin[0], margin[1] : shape[1] - margin[1]]
+    padded = [fft.next_fast_len(max(size, side), real=True) for size in window.shape]
+    frequency = np.hypot(fft.fftfreq(padded[0])[:, None], fft.rfftfreq(padded[1]))
+    damping = np.minimum(frequency / DAMPED_BELOW, 1).astype(np.float32) ** 2
+    # Turning the window half round lets one spectrum of the disc serve both ways up.
+    targets = [fft.rfft2(each, padded) * damping for each in (window, window[::-1, ::-1])]
+    distance = np.hypot(*(np.indices((side, side), np.float32) - side // 2))
+    # Where the disc's corner may lie, so that its middle is inside the window and within reach.
+    slack = np.maximum(np.subtract(window.shape, 1) / 2 - reach, 0).astype(int)
+    rows, columns = (
+        np.arange(s, size - s) - side // 2 for s, size in zip(slack, window.shape, strict=True)
+    )
+
+    def best_places(cell: Cell) -> list[Seed]:
+        scale = cell.scale * to_working
+        skew = rotation(cell.angle) / scale
+        mapping = RadialMap(
+            frame_centre((side, side)), frame.reference_centre, turns[0], np.zeros(2), skew
+        )
+        disc = warp(frame.reference, mapping, (side, side)) * (distance <= radius * scale)
+        spectrum = fft.fft(fft.rfft(disc, padded[1]), padded[0], axis=0, overwrite_x=True)
+        np.conjugate(spectrum, out=spectrum)
+        found = []
+        for turn, target, sign in zip(turns, targets, (1, -1), strict=True):
+            cross = spectrum * target
+            spread = np.sqrt(2 * np.vdot(cross, cross).real) / np.prod(padded) + 1e-30
+            near = fft.ifft(cross, axis=0, overwrite_x=True)[rows]
+            surface = fft.irfft(near, padded[1], overwrite_x=True)
+            surface[:, (columns[-1] + 1) : columns[0] + padded[1] if columns[0] < 0 else None] = 0
+            surface[:, : max(columns[0], 0)] = 0
+            row, column = np.unravel_index(np.argmax(surface), surface.shape)
+            middle = (column + side // 2) % padded[1], rows[row] + side // 2
+            x, y = sign * frame.query_shrink * np.subtract(middle, frame_centre(window.shape))
+            z = float(surface[row, column] / spread)
+            found.append(Seed(z, turn, cell.scale, cell.angle, (float(x), float(y)), share))
+        return found
+
+    return [seed for found in in_parallel(best_places, cells) for seed in found]

@@ -1,0 +1,133 @@
+"""A job's photo and fingerprint, made ready, and shared with the parts that it fans out into."""
+
+import logging
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+from sqlalchemy.orm import Session
+
+from app.features.matches.schemas import QueryPhoto
+from app.platform.database import clock
+from app.platform.problems import Problem
+from app.platform.rows import Json, new_id
+from app.prnu.fingerprint import Fingerprint
+from app.prnu.photo import NoUsableSignal
+from app.prnu.query import Query
+from app.records.fingerprints import matrices
+from app.records.fingerprints.models import FingerprintRow
+from app.records.fingerprints.schemas import Fingerprint as StoredFingerprint
+from app.records.jobs import lifecycle
+from app.records.jobs.models import JobRow
+from app.records.jobs.schemas import JobFile, Progress
+from workers.attempt import Attempt
+from workers.memory import WorkerMemory
+from workers.reading import read_photo
+
+log = logging.getLogger(__name__)
+
+
+def extract(attempt: Attempt) -> tuple[Query, QueryPhoto]:
+    file = attempt.job.files[0]
+    attempt.begin("decoding")
+    photo = read_photo(attempt.runtime, file, allow_partial=attempt.job.allow_partial)
+    attempt.begin("residual")
+    with ThreadPoolExecutor(1) as pool:
+        pixel_sha256 = pool.submit(lambda: photo.pixel_sha256)
+        try:
+            query = Query.from_photo(photo)
+        except NoUsableSignal as error:
+            raise no_signal(file.filename, error) from error
+    described = JobFile.model_validate(file).model_dump(exclude={"purged_at"})
+    return query, QueryPhoto(
+        **described, pixel_sha256=pixel_sha256.result(), intact_rows=photo.intact_rows
+    )
+
+
+def no_signal(filename: str, cause: NoUsableSignal) -> Problem:
+    detail = (
+        f"No sensor noise can be read from this photo, because {cause}. Use the camera's original "
+        "file if this is a copy, or else a photo with well-lit areas."
+    )
+    return Problem.with_file(filename, "no_usable_signal", detail)
+
+
+def stored_matrix(attempt: Attempt, fingerprint_id: str) -> np.ndarray:
+    return attempt.read(
+        lambda session: matrices.load(session, session.get_one(FingerprintRow, fingerprint_id))
+    )
+
+
+def _shared_path(attempt: Attempt, job_id: str) -> Path:
+    return attempt.runtime.files.scratch_for(job_id) / "query"
+
+
+def share(attempt: Attempt, memory: WorkerMemory, query: Query) -> None:
+    """Leave the query where the job's parts can load it."""
+    attempt.begin("sharing")
+    path = _shared_path(attempt, attempt.job.id)
+    memory.query(attempt.job.id, lambda: query)
+    unfinished = path.with_name(f"partial-{attempt.job.attempts}")
+    query.save(unfinished)
+    with unfinished.open("rb+") as file:
+        os.fsync(file.fileno())
+    unfinished.replace(path)
+
+
+def shared_query(attempt: Attempt) -> Query:
+    assert attempt.job.parent_id
+    attempt.begin("residual")
+    try:
+        return Query.load(_shared_path(attempt, attempt.job.parent_id))
+    except Exception as error:  # It is only a short cut: backups, for one, leave it out.
+        log.warning("extracting the residual again", extra={"cause": repr(error)})
+        return extract(attempt)[0]
+
+
+def load_fingerprint(
+    attempt: Attempt, memory: WorkerMemory, stored: StoredFingerprint
+) -> Fingerprint:
+    return memory.fingerprint(
+        stored.id, lambda: Fingerprint(stored_matrix(attempt, stored.id), stored.quality)
+    )
+
+
+def fan_out(
+    attempt: Attempt, stage: str, make_parts: Callable[[Session, JobRow], list[JobRow]]
+) -> None:
+    """Queue the job's parts and let go of it. Its kind gathers them."""
+    parts: list[JobRow] = []
+
+    def change(session: Session, job: JobRow) -> None:
+        parts[:] = make_parts(session, job)
+        session.add_all(parts)
+        job.progress = Progress(stage=stage, total=len(parts)).model_dump()
+        lifecycle.let_go(job)
+
+    attempt.conclude(change)
+    attempt.runtime.doorbell.ring(len(parts))
+
+
+def new_part(
+    session: Session, whole: JobRow, kind: str, camera: tuple[str, str], request: Json
+) -> JobRow:
+    inherited = ("case_ref", "submitted_by", "key_id", "request_id")
+    part = JobRow(
+        id=new_id("job"),
+        kind=kind,
+        status="queued",
+        parent_id=whole.id,
+        camera_id=camera[0],
+        camera_label=camera[1],
+        created_at=clock(session),
+        request={
+            **request,
+            "options": whole.request["options"],
+            "allow_partial": whole.allow_partial,
+        },
+        **{name: getattr(whole, name) for name in inherited},
+    )
+    part.attach([whole.files[0].copy()])
+    return part
