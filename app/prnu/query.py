@@ -31,6 +31,10 @@ class Query:
         return luminance(self.photo.pixels)[0]
 
     @cached_property
+    def fine_residual(self) -> np.ndarray:
+        return extract_residual(self.photo.pixels, fine=True).values
+
+    @cached_property
     def picture(self) -> "tuple[Box, Query] | None":
         """Return what lies inside any plain borders, with its place."""
         if (box := find_picture(self.photo.pixels)) is None:

@@ -16,6 +16,7 @@ from app.prnu.photo import Hints, Photo
 from app.prnu.query import Query
 from app.prnu.results import Optics
 from app.prnu.signal.bands import learn_bands
+from app.prnu.signal.residual import extract_residual
 from app.prnu.simulate import SimulatedCamera
 from tests.prnu.scenes import (
     SHAPE,
@@ -181,3 +182,14 @@ def test_one_photo_from_another_lens_is_not_called_another_cameras():
 )
 def test_a_zoom_or_a_changed_lens_is_the_same_sensor(one, other, expected):
     assert other_sensor(Optics("Model", *one), Optics("Model", *other)) == expected
+
+
+def test_a_fine_residual_holds_more_of_the_sensor_under_texture():
+    pattern = noise(SHAPE, 1)
+    scene = 128 + 60 * ndimage.gaussian_filter(noise(SHAPE, 2), 1.5)
+    pixels = (scene + pattern).astype(np.float32)
+    quick, fine = (
+        np.corrcoef(extract_residual(pixels, fine=each).values.ravel(), pattern.ravel())[0, 1]
+        for each in (False, True)
+    )
+    assert fine > quick

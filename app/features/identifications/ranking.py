@@ -7,7 +7,7 @@ from sqlalchemy.orm import Session
 
 from app.features.identifications.schemas import Candidate, IdentificationResult
 from app.platform.problems import Problem
-from app.prnu.results import Caution
+from app.prnu.results import NOTABLE_RATIO, Caution
 from app.records.fingerprints.service import fingerprint_id_of
 from app.records.jobs import events
 from app.records.jobs.kinds import Outcome
@@ -50,13 +50,13 @@ def _candidate(match: JobRow) -> Candidate:
 
 
 def _rank(matches: Sequence[JobRow]) -> IdentificationResult | Problem:
-    # Thresholds differ by camera, so a lower score can be the match.
+    # Thresholds differ by camera, so a lower score can be the match, or have real support.
     ranked = sorted(
         map(_candidate, matches),
         key=lambda each: (
             each.error is not None,
             each.verdict != "match",
-            -(each.support.likelihood_ratio if each.support else 0),
+            -max(each.support.likelihood_ratio if each.support else 0, NOTABLE_RATIO),
             -(each.cpce or 0),
         ),
     )

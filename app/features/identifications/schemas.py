@@ -34,7 +34,8 @@ class Candidate(Output):
 class IdentificationResult(Output):
     kind: Literal["identification"] = "identification"
     candidates: list[Candidate] = Field(
-        description="Matches, then the rest by support and `cpce`, then cameras with an error."
+        description="Best first: matches, then any with a likelihood ratio over 10, then the rest "
+        "by `cpce`, then cameras with an error."
     )
     cameras_tried: int = Field(description="Each threshold allows for this many cameras.")
     false_match_rate: FalseMatchRate

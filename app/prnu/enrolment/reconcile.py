@@ -10,13 +10,14 @@ from app.prnu.enrolment.agreement import Agreement, compare, patches
 from app.prnu.enrolment.expectation import Expectation
 from app.prnu.enrolment.pool import Pool
 from app.prnu.enrolment.quality import grade
-from app.prnu.enrolment.reference import Record
+from app.prnu.enrolment.reference import Record, UnreadableReference
 from app.prnu.enrolment.second_look import better_shift, register, try_to_confirm
 from app.prnu.enrolment.stack import Stack
 from app.prnu.fingerprint import Fingerprint
 from app.prnu.photo import NoUsableSignal, Shape
 from app.prnu.search.methods import plain
 from app.prnu.signal.artefacts import suppress_artefacts
+from app.prnu.signal.residual import extract_residual
 
 # With a typical reference scoring under this against the rest, it pays to use whole frames.
 _AMPLE_Z = 22.0
@@ -60,7 +61,7 @@ def gather(stack: Stack, records: list[Record], report: Callable[[], None]) -> t
     faint = len(records) > 1 and np.median([z for _, z in core.values()]) < _AMPLE_Z
     if faint:
         for record in records:
-            pool.replace(record, suppress_artefacts(pool.residual(record)))
+            pool.replace(record, suppress_artefacts(_read_finely(pool, record)))
             report()
         whole = compare(stack, [record.slot for record in records if record.slot])
         core = _core(records, whole, pool.shape)
@@ -70,6 +71,15 @@ def gather(stack: Stack, records: list[Record], report: Callable[[], None]) -> t
         pool.add(record)
     _add_the_rest(pool, [each for each in records if each.used and each not in core], report)
     return pool, bool(faint)
+
+
+def _read_finely(pool: Pool, record: Record) -> np.ndarray:
+    """Return a better residual of a record that has only been turned so far."""
+    try:
+        fine = extract_residual(record.reference.load().pixels, fine=True).values
+    except (UnreadableReference, NoUsableSignal):
+        return pool.residual(record)
+    return np.ascontiguousarray(np.rot90(fine, record.hints.stored_turns + record.quarter_turns))
 
 
 def polish(pool: Pool, report: Callable[[], None]) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from app.prnu.decision.candidate import Candidate
 from app.prnu.decision.profile import measure_annuli
+from app.prnu.decision.thresholds import LOWEST_THRESHOLD
 from app.prnu.maps.finding import Finding
 from app.prnu.maps.framing import Frame
 from app.prnu.options import Search
@@ -24,6 +25,8 @@ from app.prnu.search.shift import find_shift
 from app.prnu.search.trial import Trial
 
 _JPEG_BLOCK = 16
+# About one wrong camera in 100,000 scores this on the grid.
+_WORTH_A_CLOSER_LOOK = 20
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,11 @@ class Hypothesis:
 
 def _aligned(trial: Trial, rate: float) -> Iterator[Candidate]:
     for frame in trial.frames():
-        yield Candidate(plain.search(frame), rate / trial.frame_count)
+        finding = plain.search(frame)
+        if _WORTH_A_CLOSER_LOOK < finding.cpce <= LOWEST_THRESHOLD and frame.query_shrink == 1:
+            closer = replace(frame, query=trial.query.fine_residual)
+            finding = Finding(plain.FAMILY, closer, finding.mapping)
+        yield Candidate(finding, rate / trial.frame_count)
 
 
 def _shifted(trial: Trial, rate: float) -> Iterator[Candidate]:

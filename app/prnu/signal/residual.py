@@ -14,6 +14,7 @@ SATURATED = 250
 # Keeps smooth areas, where compression has often erased the noise, from outweighing the rest.
 _VARIANCE_FLOOR = 0.7
 _CELL = 8
+_OTHER_PLACINGS = ((1, 1), (2, 3), (3, 2))
 _LEAST_VARIANCE = 1e-3
 _LEAST_USABLE_SHARE = 0.005
 
@@ -29,10 +30,18 @@ class Residual:
     brightness: float
 
 
-def extract_residual(pixels: np.ndarray, *, sigma: float = SIGMA) -> Residual:
-    """Denoise the luminance of ``pixels`` and weight it by √brightness over local variance."""
+def extract_residual(pixels: np.ndarray, *, sigma: float = SIGMA, fine: bool = False) -> Residual:
+    """Denoise the luminance of ``pixels`` and weight it by √brightness over local variance.
+
+    A ``fine`` residual is the mean over four placings of the wavelet grid. It takes four times as
+    long, and holds less of the denoiser's own error.
+    """
     grey, light = luminance(pixels)
     noise = wavelet_noise(grey, sigma=sigma)
+    if fine:
+        for top, left in _OTHER_PLACINGS:
+            noise[top:, left:] += wavelet_noise(grey[top:, left:].copy(), sigma=sigma)
+        noise /= np.float32(1 + len(_OTHER_PLACINGS))
     del grey
     energy = np.empty([-(-size // _CELL) for size in noise.shape], np.float32)
     over_rows(_cell_energy, len(energy), noise, energy)
