@@ -97,7 +97,10 @@ def test_a_result_that_was_edited_in_the_database_gets_no_report(discreet):
 def test_jobs_with_no_verdict_say_why_they_have_no_report(embedded, job):
     fingerprint = embedded.http.get(f"/v1/fingerprints/{job['result']['fingerprint_id']}").json()
     failed = embedded.wait(embedded.submit(embedded.camera(1), pictures.query(1)[:20_000]))
-    for other, cause in [({"id": fingerprint["job_id"]}, "An enrolment"), (failed, "ends before")]:
+    for other, cause in [
+        ({"id": fingerprint["job_id"]}, "This enrolment"),
+        (failed, "ends before"),
+    ]:
         for format in FORMATS:
             problem = report(embedded, other, format).json()
             assert (problem["status"], problem["code"]) == (409, "no_report")
