@@ -10,7 +10,7 @@ from annulus_client.models import (
     Geometry,
     Job,
     MadeFingerprint,
-    UnknownResult,
+    SweepResult,
 )
 from app.cli.options import ExitCode
 from app.cli.terminal import say
@@ -21,10 +21,10 @@ _RUNNERS_UP = 3
 
 
 def exit_code(result: AnyResult | None) -> ExitCode:
-    if result is None or isinstance(result, UnknownResult):  # 0 would be read as a match.
-        return ExitCode.ERROR
     if isinstance(result, EnrolmentResult):
         return ExitCode.OK
+    if not isinstance(result, MatchResult | IdentificationResult):  # 0 would be read as a match.
+        return ExitCode.ERROR
     verdicts = _verdicts(result)
     if "match" in verdicts:
         return ExitCode.OK
@@ -49,7 +49,7 @@ def job_row(job: Job[AnyResult]) -> list[str]:
 
 def _summary(job: Job[AnyResult]) -> str:
     result = job.result
-    if result is None or isinstance(result, UnknownResult):
+    if not isinstance(result, EnrolmentResult | MatchResult | IdentificationResult):
         return f"failed: {job.error.code}" if job.error else job.status
     if isinstance(result, EnrolmentResult):
         summary = "imported" if result.imported else f"enrolled, {result.quality.grade}"
@@ -74,6 +74,9 @@ def print_result(job: Job[AnyResult], name: str) -> None:
         cameras = f"{result.cameras_tried} camera{'s' * (result.cameras_tried != 1)}"
         say(_headline(result, job.notices), f"  {name} against {cameras}")
         _print_identification(result)
+    elif isinstance(result, SweepResult):
+        say((job.status.upper(), "bold"), f"  sweep {result.sweep} of {name}")
+        say("This is one part of an exhaustive search. Its match has the verdict.", indent=2)
     else:
         say((job.status.upper(), "bold"), f"  {job.kind} of {name}")
         say("This version cannot read that kind of result. Add --json, or upgrade.", indent=2)
