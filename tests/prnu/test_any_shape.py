@@ -36,6 +36,7 @@ def picture(shape, seed, lit):
 @example((128, 3000), (300, 400), SEARCHES[3], 1)
 @example((300, 400), (128, 3000), SEARCHES[3], 1)
 @example((290, 372), (335, 349), SEARCHES[4], 0.1)
+@example((420, 188), (159, 283), SEARCHES[4], 0.1)
 @example((128, 128), (128, 128), SEARCHES[0], 0.1)
 @example((151, 152), (151, 286), SEARCHES[6], 0.5)
 @example((128, 128), (420, 420), SEARCHES[7], 0.1)

@@ -19,6 +19,7 @@ from app.prnu.options import Model
 Direction = Literal["inv", "dir"]
 # The paper's α_f: far enough from zero that interpolation has its usual effect on the energy.
 TYPICAL_ALPHA = 0.05
+_LEAST_OVERLAP = 0.25
 
 
 class PixelScorer:
@@ -59,7 +60,14 @@ class PixelScorer:
         """Return the whole frame's null variance under one α."""
         frame, mapping = self.frame, self.constant_map(orientation, alpha)
         sums = block_correlations(frame.query, frame.reference, mapping, block=BLOCK)
-        return null_variance(sums) + 1e-30
+        return max(null_variance(sums), self._least_variance)
+
+    @cached_property
+    def _least_variance(self) -> float:
+        """Where the lit parts of two frames barely meet, their scatter measures nothing."""
+        query, reference = self.frame.query, self.frame.reference
+        power = float(query[::3].var()) * float(reference[::3].var())
+        return _LEAST_OVERLAP * power * min(query.size, reference.size) + 1e-30
 
     @cached_property
     def typical_variance(self) -> float:
