@@ -3,6 +3,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --system-certs --universal \
 	--python-version 3.11 --fork-strategy fewest --no-header --no-annotate --generate-hashes
 
@@ -18,10 +19,10 @@ run: $(VENV)/runtime.installed ## Serve in embedded mode (ARGS="--port 9000")
 	@$(BIN)/annulus serve $(ARGS)
 
 quick: $(VENV)/dev.installed ## Run the tests that need no server or browser
-	$(BIN)/pytest -m "not slow" $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
 
 test: $(VENV)/dev.installed ## Run the tests (ARGS="tests/imaging -x")
-	$(BIN)/pytest $(ARGS)
+	$(PYTEST) $(ARGS)
 
 lint: $(VENV)/dev.installed ## Check style, types, import rules and the Dockerfile
 	$(BIN)/ruff check .

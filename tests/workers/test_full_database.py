@@ -31,7 +31,7 @@ def no_room_in(service, table):
 
 def assert_enrolment_fails_for_lack_of_room(service):
     camera = service.new_camera()
-    job = assert_ended_once(service, service.enrol(camera, pictures.references(1)), "failed")
+    job = assert_ended_once(service, service.enrol(camera, pictures.references(1)[:1]), "failed")
     assert (job["attempts"], job["error"]["code"]) == (1, "storage_full")
     assert "database" in job["error"]["detail"]
     assert service.verify().faults == []
@@ -50,7 +50,8 @@ def test_a_fingerprint_that_sqlite_has_no_room_for_fails_with_that_cause(start_s
     with service.database.read() as session:
         session.execute(text("PRAGMA wal_checkpoint(TRUNCATE)"))
     fingerprint_bytes = 2 * pictures.SHAPE[0] * pictures.SHAPE[1]
-    resource.prlimit(worker.pid, resource.RLIMIT_FSIZE, (2 * fingerprint_bytes,) * 2)
+    # Room for one reference in the scratch file, but not for the matrix and its probe.
+    resource.prlimit(worker.pid, resource.RLIMIT_FSIZE, (fingerprint_bytes * 3 // 2,) * 2)
     assert_enrolment_fails_for_lack_of_room(service)
 
 
