@@ -16,7 +16,7 @@ from app.platform.rows import Json, new_id
 from app.prnu.fingerprint import Fingerprint
 from app.prnu.photo import NoUsableSignal
 from app.prnu.query import Query
-from app.records.fingerprints import matrices
+from app.records.fingerprints import digests, matrices
 from app.records.fingerprints.models import FingerprintRow
 from app.records.fingerprints.schemas import Fingerprint as StoredFingerprint
 from app.records.jobs import lifecycle
@@ -89,9 +89,13 @@ def shared_query(attempt: Attempt) -> Query:
 def load_fingerprint(
     attempt: Attempt, memory: WorkerMemory, stored: StoredFingerprint
 ) -> Fingerprint:
-    return memory.fingerprint(
-        stored.id, lambda: Fingerprint(stored_matrix(attempt, stored.id), stored.quality)
-    )
+    def read(session: Session) -> Fingerprint:
+        row = session.get_one(FingerprintRow, stored.id)
+        digest = row.probe  # First, so that an erasure in between is refused with the matrix.
+        matrix = matrices.load(session, row)
+        return Fingerprint(matrix, stored.quality, digests.sketches_in(digest))
+
+    return memory.fingerprint(stored.id, lambda: attempt.read(read))
 
 
 def fan_out(

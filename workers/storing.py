@@ -1,7 +1,6 @@
 """Store the fingerprints that a job made, with what the stored ones say about them."""
 
 import hashlib
-import io
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -21,7 +20,7 @@ from app.prnu.results import Caution, Optics
 from app.records.audit import service as audit
 from app.records.cameras.defaults import settle_default
 from app.records.cameras.models import CameraRow
-from app.records.fingerprints import matrices
+from app.records.fingerprints import digests, matrices
 from app.records.fingerprints.models import FingerprintRow
 from app.records.fingerprints.schemas import ReferenceImage
 from app.records.fingerprints.service import lenses_in_use
@@ -72,7 +71,6 @@ def _prepare(attempt: Attempt, draft: Draft) -> _Ready:
         encoding = pool.submit(matrices.encode, draft.fingerprint.matrix)
         probe = draft.fingerprint.probe()
         twins = attempt.read(lambda session: _same_sensor(session, probe, width, height))
-    np.save(probe_file := io.BytesIO(), probe)
     assert job.camera_id
     made = MadeFingerprint(
         fingerprint_id=new_id("fp"),
@@ -92,7 +90,7 @@ def _prepare(attempt: Attempt, draft: Draft) -> _Ready:
             session, made, twins, extending="extends" in job.request
         )
     )
-    return _Ready(made, encoding.result(), probe_file.getvalue())
+    return _Ready(made, encoding.result(), digests.encode(probe, draft.fingerprint.sketches))
 
 
 def _add(session: Session, actor: Actor, job: JobRow, ready: _Ready) -> None:
@@ -133,7 +131,7 @@ def _same_sensor(session: Session, probe: np.ndarray, width: int, height: int) -
     found = {}
     for fingerprint_id, camera_id in session.execute(same_size).all():
         stored = session.scalars(select(FingerprintRow.probe).filter_by(id=fingerprint_id)).one()
-        if stored and same_sensor(probe, np.load(io.BytesIO(stored), allow_pickle=False)):
+        if stored and same_sensor(probe, digests.probe_in(stored)):
             found[fingerprint_id] = camera_id
     return found
 

@@ -22,7 +22,8 @@ MethodOption = Annotated[
 SearchOption = Annotated[
     Search | None,
     typer.Option(
-        help="Thorough adds mirroring, unhinted zoom and crops.", rich_help_panel="Search"
+        help="Thorough adds mirroring, zoom, straightening and crops; exhaustive, all at once.",
+        rich_help_panel="Search",
     ),
 ]
 VariantOption = Annotated[
@@ -55,6 +56,9 @@ def match(
     fingerprint: Annotated[
         str | None, typer.Option(help="A fingerprint's id. Default: the newest in use.")
     ] = None,
+    localise: Annotated[
+        bool, typer.Option("--localise", help="Also map where the sensor's noise is missing.")
+    ] = False,
     method: MethodOption = None,
     search: SearchOption = None,
     variant: VariantOption = None,
@@ -76,6 +80,7 @@ def match(
             client.match,
             client.find_camera(camera).id,
             fingerprint_id=fingerprint,
+            localise=localise or None,
             case_ref=case,
             method=method,
             search=search,

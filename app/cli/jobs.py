@@ -1,4 +1,4 @@
-"""``annulus jobs``, ``show``, ``cancel`` and ``report``."""
+"""``annulus jobs``, ``show``, ``cancel``, ``report`` and ``map``."""
 
 from itertools import islice
 from pathlib import Path
@@ -17,6 +17,7 @@ _FORMAT_BY_SUFFIX: dict[str, ReportFormat] = {".json": "json", ".jsonld": "jsonl
 def register(app: typer.Typer) -> None:
     for command in (jobs, show, cancel, report):
         app.command(rich_help_panel=options.PANEL)(command)
+    app.command("map", rich_help_panel=options.PANEL)(save_map)
 
 
 def jobs(
@@ -99,3 +100,19 @@ def report(
             job_id, output, format, examiner=examiner, include_photo=include_photo, paper=paper
         )
         say(str(output))
+
+
+def save_map(
+    job_id: options.JobId,
+    output: options.Output = None,
+    force: options.Force = False,
+    url: options.Url = options.DEFAULT_URL,
+    key: options.Key = None,
+) -> None:
+    """Save, as a PNG, the map of a match that ran with --localise."""
+    from app.cli.terminal import say
+
+    with connect(url, key) as client:
+        output = output or Path(f"{client.job(job_id).id}.png")
+        options.refuse_overwrite(output, force)
+        say(str(client.save_map(job_id, output)))

@@ -14,7 +14,7 @@ from annulus_client.models import (
 )
 from app.cli.options import ExitCode
 from app.cli.terminal import say
-from app.prnu.results import NOTABLE_RATIO
+from app.prnu.results import NOTABLE_RATIO, PARTIAL_EVIDENCE
 
 NOT_EXCLUSION = "No match does not exclude a camera: a photo may hold too little sensor noise."
 _RUNNERS_UP = 3
@@ -94,11 +94,13 @@ def _headline(
     result: MatchResult | IdentificationResult, notices: list[Caution]
 ) -> tuple[str, str]:
     code = exit_code(result)
+    best = result if isinstance(result, MatchResult) else result.candidates[0]
     if code == ExitCode.OK:
-        return "MATCH", "bold yellow" if notices or _has_warnings(result) else "bold cyan"
+        partial = any(warning.code == PARTIAL_EVIDENCE for warning in best.warnings)
+        style = "bold yellow" if notices or _has_warnings(result) else "bold cyan"
+        return "MATCH IN PART" if partial else "MATCH", style
     if code != ExitCode.NO_MATCH:
         return "INCOMPLETE", "bold red"
-    best = result if isinstance(result, MatchResult) else result.candidates[0]
     return ("SHORT OF A MATCH", "bold yellow") if _is_supported(best) else ("NO MATCH", "bold")
 
 
@@ -114,6 +116,8 @@ def _print_support(found: MatchResult | Candidate, indent: int = 2) -> None:
 def _print_match(result: MatchResult) -> None:
     say(f"{_scores(result, result.method)}, control {result.evidence.control_cpce:.1f}", indent=2)
     _print_support(result)
+    if result.verdict != "match" and result.expected:
+        say(result.expected.statement, indent=2)
     if controls := result.evidence.same_model:
         scores = ", ".join(f"{each.camera_label} {each.cpce:.1f}" for each in controls)
         say(f"Other cameras of this model: {scores}", indent=2)
@@ -126,6 +130,10 @@ def _print_match(result: MatchResult) -> None:
                 f"lens correction of up to {shift:.1f} px" if shift else "no lens correction"
             )
         say(result.geometry.description or ", ".join(found).capitalize(), indent=2)
+    if result.noise_map:
+        say(result.noise_map.statement, indent=2)
+    for left, top, right, bottom in result.missing_regions or []:
+        say(f"Missing from x {left} to {right}, y {top} to {bottom}", indent=4)
     _print_warnings(result.warnings)
 
 

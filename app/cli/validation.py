@@ -67,6 +67,9 @@ def validate(
     ] = None,
     strangers: Annotated[int, typer.Option(min=1, help="Wrong cameras for each photo.")] = 1,
     hold_out: HoldOut = None,
+    forge: Annotated[
+        bool, typer.Option("--forgeries", help="Also forge each query nine ways, and count alarms.")
+    ] = False,
     search: Annotated[Search, typer.Option(help="How far auto searches.")] = "standard",
     false_match_rate: Annotated[
         float | None, typer.Option(min=1e-12, max=0.1, show_default="the service's setting")
@@ -74,7 +77,7 @@ def validate(
 ) -> None:
     """Measure matches and false matches on your own cameras, under known corrections."""
     from app.cli.operate.opening import load_settings
-    from app.validation import corpus, corrections, methods, plots, summary, trials
+    from app.validation import corpus, corrections, forgeries, methods, plots, summary, trials
 
     settings = load_settings()
     with _refusals():
@@ -106,17 +109,32 @@ def validate(
             raise corpus.CorpusError(
                 f"There is no photo to examine. Put some in {folder}/CAMERA/query."
             )
-        summary.write_summary(output, plan, cameras, done, skipped)
+        mapping = replace(next(iter(chosen.values())), localise=True)
+        sources = [(each, path) for each in cameras for path in each.sets.get("query", []) * forge]
+        forged = (
+            [
+                outcome
+                for some in _spread(
+                    lambda each: forgeries.forge(*each, cameras, mapping), sources, "Forging"
+                )
+                for outcome in some
+            ]
+            if sources
+            else []
+        )
+        summary.write_summary(output, plan, cameras, done, forged, skipped)
         plots.write_plots(output, done)
-    _show("Matched", summary.table(done))
-    _show("Support", summary.support_table(done))
+    for title, rows in summary.tables(done, forged).items():
+        _show(title, rows)
     typer.echo(f"Wrote table.md, results.json, roc.png, scores.png and tippett.png to {output}")
 
 
 def calibrate(
     folder: Folder,
     output: Annotated[Path, typer.Option(dir_okay=False)] = Path("calibration.json"),
-    trials: Annotated[int, typer.Option(min=20, help="Wrong-camera trials of auto.")] = 20_500,
+    trials: Annotated[
+        int, typer.Option(min=20, help="Wrong-camera trials of auto; 100 or more.")
+    ] = 20_500,
     turned_trials: Annotated[
         int, typer.Option(min=0, help="Trials of auto with the own fingerprint turned askew.")
     ] = 340,

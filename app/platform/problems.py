@@ -22,6 +22,7 @@ CODES: dict[str, tuple[int, str]] = {
     "job_not_finished": (409, "The job has not finished"),
     "last_admin_key": (409, "The last admin key cannot be revoked"),
     "no_fingerprint": (409, "There is no fingerprint to compare with"),
+    "no_map": (409, "This job has no map"),
     "no_report": (409, "This job has no report"),
     "fingerprint_erased": (410, "The fingerprint was erased"),
     "images_purged": (410, "The images were purged"),

@@ -1,7 +1,7 @@
 """A camera's fingerprint."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,14 +11,19 @@ from app.prnu.results import FingerprintQuality
 # A hot pixel is real evidence, but a few of them must not decide a verdict.
 _CLIP_SIGMAS = 6
 _PROBE_SIDE = 640
+Sketches = list[tuple[str, np.ndarray]]
 
 
 @dataclass(eq=False)
 class Fingerprint:
-    """``matrix`` is float32 with about unit variance, and loses nothing as float16."""
+    """``matrix`` is float32 with about unit variance, and loses nothing as float16.
+
+    ``sketches`` has each reference's name and sketch, in the frame of the matrix.
+    """
 
     matrix: np.ndarray
     quality: FingerprintQuality
+    sketches: Sketches = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.matrix = np.require(self.matrix, np.float32, ["C", "W"])

@@ -11,16 +11,19 @@ from app.prnu.decision import cautions
 from app.prnu.decision.candidate import Candidate, best_of
 from app.prnu.decision.evidence import tile_scores
 from app.prnu.decision.geometry import describe_geometry
+from app.prnu.decision.likeness import likeness_cautions
+from app.prnu.decision.prediction import Prediction
+from app.prnu.decision.presence import Presence, unmapped
 from app.prnu.decision.profile import measure_annuli, profile_rows
 from app.prnu.decision.same_model import Sibling, same_model_cautions, score_siblings, shared_z
 from app.prnu.decision.support import weigh
 from app.prnu.decision.thresholds import describe_rate
 from app.prnu.fingerprint import Fingerprint
-from app.prnu.maps.framing import layouts
+from app.prnu.maps.framing import Frame, layouts
 from app.prnu.options import MatchOptions, Search
 from app.prnu.photo import Shape
 from app.prnu.query import Query
-from app.prnu.results import MatchResult, OnAnnulus
+from app.prnu.results import Box, MatchResult, OnAnnulus
 from app.prnu.search.candidates import candidates
 from app.prnu.search.edits.growth import Growth
 from app.prnu.search.edits.seeds import Seed
@@ -28,7 +31,6 @@ from app.prnu.search.edits.shortlist import best_growth
 from app.prnu.search.hypotheses import edit_sweeps
 from app.prnu.search.progress import Progress
 from app.prnu.search.trial import Trial
-from app.prnu.signal.borders import Box
 
 # Raise it, and recalibrate, with any change that moves a score.
 ENGINE_VERSION = "1.1.0"
@@ -69,15 +71,23 @@ def match(
     threshold = best.raised_threshold(discounted_z)
     matched = finding.cpce > threshold
 
+    prediction = _predict(trial.query, fingerprint, finding.frame if matched else trial.likeliest)
+    presence = Presence.of(finding.blocks, prediction) if matched else None
+
     warnings = list(cautions.artefact_cautions(best.scrutiny, finding.cpce, best.threshold))
     warnings += same_model_cautions(controls if notable else [])
     warnings += cautions.settings_cautions(options)
-    if not matched:
+    if matched or notable:
+        warnings += likeness_cautions(trial.query.photo.pixels, finding, fingerprint.sketches)
+    if presence:
+        warnings += cautions.presence_cautions(presence)
+        warnings += cautions.excess_cautions(prediction, finding.cpce)
+    else:
         warnings += cautions.unsearched_cautions(trial.query, sensor, trial.layouts[0], options)
-        warnings += cautions.weak_photo_cautions(trial.query, finding.frame.megapixels)
+        warnings += cautions.weak_photo_cautions(prediction, np.prod(sensor) / 1e6, threshold)
         warnings += cautions.weak_fingerprint_cautions(fingerprint.quality)
     rarity = best.rarity(camera_rate, discounted_z)
-    return MatchResult(
+    result = MatchResult(
         verdict="match" if matched else "no_match",
         cpce=finding.cpce,
         threshold=threshold,
@@ -97,8 +107,23 @@ def match(
         method=options.method,
         engine_version=ENGINE_VERSION,
         parameters=_parameters(options),
-        support=weigh(finding.family, rarity, finding.cpce, matched=matched),
+        support=weigh(
+            finding.family,
+            rarity,
+            finding.cpce,
+            matched=matched,
+            chance_of_nothing=prediction.chance_of_nothing,
+            partial=bool(presence and presence.missing_share),
+        ),
+        expected=prediction.described(None if matched else threshold),
     )
+    if not options.localise:
+        return result
+    picture = box or (0, 0, query.shape[1], query.shape[0])
+    if presence is None:
+        return replace(result, missing_regions=[], noise_map=unmapped(picture))
+    regions = presence.regions(picture)
+    return replace(result, missing_regions=regions, noise_map=presence.as_map(picture))
 
 
 def trials(
@@ -155,6 +180,13 @@ def sweeps_apart(
     }
 
 
+def _predict(query: Query, fingerprint: Fingerprint, frame: Frame) -> Prediction:
+    megapixels = min(frame.query.size, frame.reference.size) / 1e6
+    resized = frame.query_shrink != 1 or frame.reference_shrink != 1
+    quality = query.photo.hints.jpeg_quality
+    return Prediction(query.scene, fingerprint.quality, megapixels, quality, resized)
+
+
 def _with_borders(blocks: np.ndarray, box: Box | None, shape: Shape) -> np.ndarray:
     if box is None:
         return blocks
@@ -167,5 +199,5 @@ def _parameters(options: MatchOptions) -> dict[str, object]:
     """Return the options that bore on this method."""
     chosen = {"adaptive": ("variant", "model"), "single_alpha": ("downsample",)}
     shares = ("false_match_rate", "cameras_tried", "lenses_tried")
-    names = ("search", *shares, *chosen.get(options.method, ()))
+    names = ("search", *shares, *["localise"] * options.localise, *chosen.get(options.method, ()))
     return {name: getattr(options, name) for name in names} | asdict(options.tracker)

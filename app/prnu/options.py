@@ -27,7 +27,8 @@ class MatchOptions:
     """``variant`` and ``model`` apply to ``adaptive``, and ``downsample`` to ``single_alpha``.
 
     ``cameras_tried`` is how many cameras share ``false_match_rate``, as in an identification,
-    and ``lenses_tried`` how many fingerprints of this camera share its part.
+    and ``lenses_tried`` how many fingerprints of this camera share its part. ``localise`` asks
+    for a map of where the sensor's noise is.
     """
 
     method: Method = "auto"
@@ -39,6 +40,7 @@ class MatchOptions:
     cameras_tried: int = 1
     tracker: TrackerSettings = TrackerSettings()
     lenses_tried: int = 1
+    localise: bool = False
 
     def reaches(self, search: Search) -> bool:
         """Each search includes those before it."""

@@ -9,6 +9,12 @@ import numpy as np
 Shape = tuple[int, ...]  # Rows, then columns.
 
 
+def jpeg_step(quality: float | None) -> float:
+    """Return how coarsely a photo was quantised, counting anything finer than quality 90 so."""
+    quality = min(quality or 90, 90)
+    return 50 / quality if quality < 50 else 2 - quality / 50
+
+
 class NoUsableSignal(ValueError):
     """The pixels cannot hold sensor noise. The message says why."""
 

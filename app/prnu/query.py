@@ -9,8 +9,10 @@ import numpy as np
 
 from app.prnu.compute.resample import shrink
 from app.prnu.photo import Hints, NoUsableSignal, Photo, Shape
-from app.prnu.signal.borders import Box, find_picture
+from app.prnu.results import Box
+from app.prnu.signal.borders import find_picture
 from app.prnu.signal.residual import Residual, extract_residual, luminance
+from app.prnu.signal.scene import Scene, read_scene
 
 
 @dataclass(eq=False)
@@ -29,6 +31,10 @@ class Query:
     @cached_property
     def grey(self) -> np.ndarray:
         return luminance(self.photo.pixels)[0]
+
+    @cached_property
+    def scene(self) -> Scene:
+        return read_scene(self.photo.pixels)
 
     @cached_property
     def fine_residual(self) -> np.ndarray:

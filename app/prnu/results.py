@@ -1,6 +1,6 @@
 """What the numerics report. Every value is a plain, finite Python value, ready for JSON."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -17,6 +17,8 @@ Favours = Literal["this_sensor", "another_sensor", "neither"]
 SupportLevel = Literal[
     "none", "weak", "moderate", "moderately_strong", "strong", "very_strong", "extremely_strong"
 ]
+Box = tuple[int, int, int, int]  # Left, top, right and bottom, the last two exclusive.
+PARTIAL_EVIDENCE = "partial_evidence"
 # With fewer, no fingerprint is graded good, and a no-match carries a warning.
 FEW_REFERENCES = 5
 # Above this likelihood ratio, a result under the threshold is no plain "no".
@@ -29,6 +31,11 @@ class Caution:
 
     code: str
     message: str
+
+
+def is_partial(warnings: Iterable[Caution]) -> bool:
+    """Say whether a match with these warnings holds for only part of the photo."""
+    return any(warning.code == PARTIAL_EVIDENCE for warning in warnings)
 
 
 @dataclass(frozen=True)
@@ -84,7 +91,7 @@ class Geometry:
     reference_centre_px: tuple[float, float]
     shift_px: tuple[float, float] = (0.0, 0.0)
     rotation_degrees: float = 0.0
-    picture_box: tuple[int, int, int, int] | None = None
+    picture_box: Box | None = None
     outline_px: list[tuple[float, float]] = field(default_factory=list)
     sensor_px: tuple[int, int] | None = None
     description: str | None = None
@@ -148,6 +155,33 @@ class Evidence:
 
 
 @dataclass(frozen=True)
+class ExpectedScore:
+    """What a photo like this one would score if the camera took it, and the search found its map.
+
+    Nine in ten should lie between ``low`` and ``high``. ``basis`` says whence the camera's
+    strength is known: from each reference's score, from their agreement alone, or not at all.
+    """
+
+    cpce: float
+    low: float
+    high: float
+    basis: Literal["references", "agreement", "other_cameras"]
+    statement: str
+
+
+@dataclass(frozen=True)
+class NoiseMap:
+    """Equal tiles over ``box``, a string for each row and a character for each tile.
+
+    The sensor's noise is present at ``+`` and missing at ``-``. At ``?`` it could not have shown.
+    """
+
+    box: Box
+    rows: list[str]
+    statement: str
+
+
+@dataclass(frozen=True)
 class MatchResult:
     verdict: Literal["match", "no_match"]
     cpce: float
@@ -162,6 +196,23 @@ class MatchResult:
     engine_version: str
     parameters: dict[str, Any]
     support: Support
+    expected: ExpectedScore | None = None
+    missing_regions: list[Box] | None = None
+    noise_map: NoiseMap | None = None
+
+
+@dataclass(frozen=True)
+class Strength:
+    """How well the references showed the sensor, each scored against the others.
+
+    ``typical`` is the median z-score of a megapixel at a clarity of 1, and ``spread`` the standard
+    deviation of its log. ``highest`` is the most that a megapixel reached, at its own clarity.
+    """
+
+    typical: float
+    spread: float
+    highest: float
+    jpeg_quality: int | None
 
 
 @dataclass(frozen=True)
@@ -172,6 +223,7 @@ class FingerprintQuality:
     references_used: int
     agreement: float | None
     advice: list[str]
+    strength: Strength | None = None
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 from app.prnu.enrolment.stack import Stack
 from app.prnu.fingerprint import Fingerprint, finish
 from app.prnu.maps.framing import Layout, build_frame
+from app.prnu.maps.sketch import sketch
 from app.prnu.matcher import match
 from app.prnu.options import MatchOptions
 from app.prnu.photo import Photo
@@ -17,12 +18,16 @@ from app.prnu.search.edits.polar import centred_seeds
 from app.prnu.search.edits.shortlist import best_growth
 from app.prnu.search.shift import find_shift
 from app.prnu.signal.residual import luminance
+from app.prnu.signal.scene import read_scene
 
 
 def warm_up() -> None:
     pixels = np.random.default_rng(0).integers(120, 136, (256, 320, 3), np.uint8)
     for depth in (np.uint16, np.float32):
         luminance(pixels.astype(depth))
+    for each in (pixels, pixels.astype(np.uint16)):
+        read_scene(each)
+        sketch(each)
     query = Query.from_photo(Photo(pixels))
     fingerprint = Fingerprint(
         finish(query.residual.values, np.ones_like), FingerprintQuality("weak", 1, None, [])

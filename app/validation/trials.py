@@ -54,6 +54,7 @@ class Trial:
     likelihood_ratio: float
     profile_error_px: float | None
     warnings: list[str]
+    expected_range: tuple[float, float] | None = None
 
 
 def pictures(cameras: list[Camera], plan: Plan) -> list[Picture]:
@@ -86,7 +87,7 @@ def examine(picture: Picture, cameras: list[Camera], plan: Plan) -> Iterator[Tri
     for camera in [own, *strangers(own, cameras)[: plan.strangers]]:
         for method, options in plan.methods.items():
             result = match(query, camera.fingerprint, options)
-            matched = result.verdict == "match"
+            matched, expected = result.verdict == "match", result.expected
             measurable = true_map if matched and camera is own else None
             yield Trial(
                 photo=name,
@@ -104,6 +105,7 @@ def examine(picture: Picture, cameras: list[Camera], plan: Plan) -> Iterator[Tri
                 likelihood_ratio=result.support.likelihood_ratio,
                 profile_error_px=measurable and profile_error(result, measurable, query.shape),
                 warnings=[warning.code for warning in result.warnings],
+                expected_range=(expected.low, expected.high) if expected else None,
             )
 
 

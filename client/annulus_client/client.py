@@ -201,11 +201,12 @@ class Client:
         photo: PathLike,
         *,
         fingerprint_id: str | None = None,
+        localise: bool | None = None,
         **options: Unpack[SearchOptions],
     ) -> Job[MatchResult]:
-        """Start comparing a photo with one camera."""
+        """Start comparing a photo with one camera. ``localise`` maps where its noise is missing."""
         ids: dict[str, Any] = {"camera_id": camera_id, "fingerprint_id": fingerprint_id}
-        accepted = self._submit("v1/matches", "image", [photo], **ids, **options)
+        accepted = self._submit("v1/matches", "image", [photo], localise=localise, **ids, **options)
         return Job[MatchResult].read(accepted)
 
     def identify(
@@ -274,6 +275,10 @@ class Client:
         return self._transport.download(
             route, Path(path), examiner=examiner, include_photo=include_photo, paper=paper
         )
+
+    def save_map(self, job_id: str, path: PathLike) -> Path:
+        """Download, as a PNG to lay over the photo, the map of a match run with ``localise``."""
+        return self._transport.download(_route("jobs", job_id, "map.png"), Path(path))
 
     def save_fingerprint(
         self, fingerprint_id: str, path: PathLike, format: Literal["npy", "mat"] = "npy"

@@ -173,12 +173,32 @@ class Evidence(Answer):
     same_model: list[SameModelControl] = []
 
 
+class ExpectedScore(Answer):
+    """What a photo like this one would score if the camera took it."""
+
+    cpce: float
+    low: float
+    high: float
+    statement: str
+
+
+class NoiseMap(Answer):
+    """A character for each tile of ``box``: ``+`` present, ``-`` missing, ``?`` cannot tell."""
+
+    box: tuple[int, int, int, int]
+    rows: list[str]
+    statement: str
+
+
 class MatchResult(Answer):
     kind: Literal["match"]
     verdict: Verdict
     cpce: float
     threshold: float
     support: Support | None = None
+    expected: ExpectedScore | None = None
+    missing_regions: list[tuple[int, int, int, int]] | None = None
+    noise_map: NoiseMap | None = None
     false_match_rate: FalseMatchRate
     alpha_profile: list[ProfileRow]
     profile_meaningful: bool

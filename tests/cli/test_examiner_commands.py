@@ -227,3 +227,11 @@ def test_a_damaged_file_is_analysed_on_request(annulus):
     for command in (["match", OWN], ["identify", "--camera", OWN]):
         annulus(*command, "cut.jpg", exits=1)
         assert "The file is damaged" in annulus(*command, "cut.jpg", "--allow-partial").stdout
+
+
+def test_a_spliced_photo_is_a_match_in_part_with_a_map(annulus):
+    Path("spliced.jpg").write_bytes(pictures.spliced(1, 2))
+    printed = annulus("match", OWN, "spliced.jpg", "--localise").stdout
+    assert printed.startswith("MATCH IN PART") and "Missing from x " in printed
+    annulus("map", printed.split("Job ")[1].split()[0], "-o", "map.png")
+    assert Path("map.png").read_bytes().startswith(b"\x89PNG")

@@ -9,6 +9,7 @@ from app.prnu.enrolment import enrol
 from app.prnu.fingerprint import adopt
 from app.prnu.options import TrackerSettings
 from app.prnu.photo import Hints
+from app.prnu.results import Strength
 from app.prnu.simulate import Lens
 from app.validation.methods import METHODS
 from app.validation.trials import profile_error
@@ -141,14 +142,24 @@ def test_the_threshold_allows_for_the_rate_the_search_and_the_cameras_tried():
     ("code", "edit", "hints"),
     [
         ("photo_dark", lambda pixels: pixels // 6, None),
-        ("photo_saturated", lambda pixels: np.where(pixels > 150, 255, pixels), None),
+        (
+            "photo_saturated",
+            lambda pixels: np.where(np.arange(600)[:, None, None] < 380, 255, pixels),
+            None,
+        ),
         ("photo_compressed", lambda pixels: jpeg(pixels, 50), Hints(jpeg_quality=50)),
-        ("photo_textured", lambda p: (p + 5 * noise((*SHAPE, 1))).astype(np.uint8), None),
+        (
+            "photo_textured",
+            lambda p: (p + 8 * noise((*SHAPE, 1))).clip(0, 245).astype(np.uint8),
+            None,
+        ),
         ("digital_zoom", lambda pixels: pixels, Hints(digital_zoom=1.4)),
     ],
 )
 def test_a_no_match_names_what_could_have_hidden_a_match(code, edit, hints):
-    assert codes(examine(edit(photo(seed=2)), hints=hints)) == {code, "photo_small"}
+    quality = replace(fingerprint().quality, strength=Strength(10, 0.2, 10, None))
+    faint = replace(fingerprint(), quality=quality)
+    assert codes(examine(edit(photo(seed=2)), faint, hints=hints)) == {code}
 
 
 def test_a_no_match_names_a_weak_fingerprint():

@@ -51,3 +51,11 @@ def unique(jpeg):
 def edited(pixels, degrees, box):
     """Rotate anticlockwise about the middle, and crop."""
     return np.asarray(Image.fromarray(pixels).rotate(degrees, Image.Resampling.BICUBIC).crop(box))
+
+
+@cache
+def spliced(sensor, other):
+    """Return a JPEG of ``sensor`` whose top left quarter is the ``other`` camera's."""
+    own, foreign = (SimulatedCamera(SHAPE, each).photo(700) for each in (sensor, other))
+    own[:300, :400] = foreign[:300, :400]
+    return encode(own)

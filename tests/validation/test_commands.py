@@ -101,14 +101,25 @@ def test_one_camera_is_not_enough(lab):
 
 
 def test_calibrate_writes_a_file_like_the_shipped_one(lab, tmp_path):
-    counts = ["--trials", 24, "--turned-trials", 8, "--other-trials", 20, "--thorough-trials", 2]
+    counts = ["--trials", 100, "--turned-trials", 8, "--other-trials", 20, "--thorough-trials", 2]
     counts += ["--exhaustive-trials", 0]
     result = run("calibrate", lab, "--output", tmp_path / "new.json", *counts)
     assert result.exit_code == 0, result.output
     families = json.loads((tmp_path / "new.json").read_text())["families"]
     assert families.keys() == calibration()["families"].keys()
     counted = {name: each["trials"] for name, each in families["auto"]["counted"].items()}
-    assert (counted["stranger"], counted["turned"]) == (24, 8)
-    assert counted["whole"] + counted["tile"] == counted["all"] == 24
+    assert (counted["stranger"], counted["turned"]) == (100, 8)
+    assert counted["whole"] + counted["tile"] == counted["all"] == 100
     highest = families["auto"]["counted"]["stranger"]["highest"]
     assert 5 < highest < NullModel(**families["auto"]["model"]).score_at(1e-6, 0.12)
+
+
+def test_validate_forges_each_query_and_counts_the_alarms(lab, tmp_path):
+    out = tmp_path / "out"
+    assert (
+        run("validate", lab, "--output", out, "--correction", "none", "--forgeries").exit_code == 0
+    )
+    table = (out / "table.md").read_text("utf-8")
+    assert "| auto: all | 0 of 2 | 0 of 2 | 0 of 2 |" in table
+    for forgery in ("1/4 pasted", "copy of a reference"):
+        assert f"| {forgery} | 2 of 2 | 2 of 2 |" in table

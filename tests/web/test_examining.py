@@ -114,7 +114,8 @@ def test_a_match_by_keyboard_alone_from_photo_to_report(console, tmp_path):
 
     expect_match(console)
     result = shown_job(console)["result"]
-    shown = page.locator(".readings dd").all_inner_texts()
+    *shown, ratio = page.locator(".readings dd").all_inner_texts()
+    assert ratio == f"≥ {result['support']['likelihood_ratio']:,.0f}"
     scores = [result["cpce"], result["threshold"], result["evidence"]["control_cpce"]]
     assert [float(text.replace(",", "").replace("−", "-")) for text in shown] == pytest.approx(
         scores, abs=0.5
@@ -267,3 +268,15 @@ def test_a_damaged_file_is_examined_on_request(console):
     console.press("Examine")
     console.expect_heading("Match, with warnings")
     expect(page.locator(".notice").first).to_contain_text("The file is damaged")
+
+
+def test_a_match_in_part_offers_the_map_and_lays_it_over_the_photo(console):
+    page = examine(console, pictures.spliced(1, 2))
+    console.press("Examine")
+    console.expect_heading("Match in part")
+    console.press("Map where the noise is")
+    expect(page.locator(".plate image.noise-map")).to_have_attribute("href", re.compile("^blob:"))
+    result = shown_job(console)["result"]
+    expect(page.get_by_role("img", name=result["noise_map"]["statement"])).to_be_visible()
+    expect(page.get_by_text("Cannot tell")).to_be_visible()
+    console.check_layout()

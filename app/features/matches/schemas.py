@@ -4,7 +4,17 @@ from pydantic import Field
 
 from app.platform.fields import CaseRef, Input, Name, Output
 from app.prnu.options import MatchOptions, Method, Model, Search, Variant
-from app.prnu.results import Caution, Evidence, FalseMatchRate, Geometry, ProfileRow, Support
+from app.prnu.results import (
+    Box,
+    Caution,
+    Evidence,
+    ExpectedScore,
+    FalseMatchRate,
+    Geometry,
+    NoiseMap,
+    ProfileRow,
+    Support,
+)
 
 PHOTO_IN_QUESTION = "The photo in question: JPEG, PNG, TIFF, WebP, BMP or HEIC."
 Verdict = Literal["match", "no_match"]
@@ -36,6 +46,7 @@ class MatchForm(SearchForm):
         None,
         description="Default: the camera's newest that is not withdrawn, and its other lenses'.",
     )
+    localise: bool = Field(False, description="Also map where the sensor's noise is missing.")
 
 
 class QueryPhoto(Output):
@@ -59,6 +70,13 @@ class MatchResult(Output):
     threshold: float = Field(description="The verdict is `match` when `cpce` is above this.")
     false_match_rate: FalseMatchRate
     support: Support | None = Field(default=None, description="Null in results of engine 1.0.0.")
+    expected: ExpectedScore | None = Field(default=None, description="Null in those results too.")
+    missing_regions: list[Box] | None = Field(
+        default=None,
+        description="With `localise`: where the sensor's noise is missing, as left, top, right and "
+        "bottom in the photo's pixels.",
+    )
+    noise_map: NoiseMap | None = Field(default=None, description="With `localise`.")
     alpha_profile: list[ProfileRow] = Field(description="A row per annulus, centre outwards.")
     profile_meaningful: bool = Field(description="False when the profile was fitted to noise.")
     geometry: Geometry

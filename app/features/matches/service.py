@@ -69,7 +69,8 @@ def chosen_options(form: SearchForm, settings: Settings, cameras_tried: int) -> 
             )
     options = MatchOptions(
         **form.model_dump(
-            include={"method", "variant", "model", "downsample", "search"}, exclude_none=True
+            include={"method", "variant", "model", "downsample", "search", "localise"},
+            exclude_none=True,
         ),
         false_match_rate=settings.false_match_rate,
         cameras_tried=cameras_tried,

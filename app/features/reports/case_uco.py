@@ -13,6 +13,7 @@ from app.features.matches.schemas import MatchResult
 from app.features.reports.layout import flattened
 from app.features.reports.schemas import Comparison, Report
 from app.platform.rows import Json
+from app.prnu.results import is_partial
 
 # Exported ids depend on this, so it may never change.
 _NAMESPACE = uuid.UUID("6f0d5c1e-3b7a-4d52-9c48-a1e27b90d3f4")
@@ -116,7 +117,8 @@ class _Graph:
         if outcome.verdict != "match":
             return [score]
         camera = _link(comparison.camera.id)
-        return [score, self._relate(exhibit, "Matches_Sensor_Noise_Of", camera)]
+        kind = "Partly_" * is_partial(outcome.warnings) + "Matches_Sensor_Noise_Of"
+        return [score, self._relate(exhibit, kind, camera)]
 
     def _exhibit(self) -> Json:
         photo, job = self._report.result.query, self._report.job

@@ -11,7 +11,7 @@ from app.features.reports.schemas import Comparison, Details, Report
 from app.features.reports.wording import counted, is_supported, one_in, ratio, score_pair
 from app.platform.rows import Json
 from app.prnu.optics import lens_name
-from app.prnu.results import Geometry
+from app.prnu.results import Geometry, is_partial
 from app.records.fingerprints.schemas import ReferenceImage
 
 _VERDICTS = {"match": "Match", "no_match": "No match", None: "Not compared"}
@@ -91,6 +91,8 @@ def page_content(report: Report) -> Json:
 
 
 def _verdict(found: MatchResult | Candidate) -> str:
+    if is_partial(found.warnings):
+        return "Match in part"
     supported = found.verdict == "no_match" and is_supported(found)
     return "Short of a match" if supported else _VERDICTS[found.verdict]
 
@@ -192,7 +194,11 @@ def _findings(result: MatchResult) -> list[Row]:
     rows: list[Row] = [
         ("Score", f"{score} against a threshold of {threshold}"),
         ("Control score", control),
-        *_given(("Cameras of the same model", _same_model(result))),
+        *_given(
+            ("Cameras of the same model", _same_model(result)),
+            ("Where the noise is", result.noise_map.statement if result.noise_map else None),
+            ("Where it is missing", _regions(result)),
+        ),
     ]
     if result.verdict != "match":  # A search finds some "signal" in any pair of images.
         return [*rows, ("Best geometry tried", _geometry(result.geometry))]
@@ -203,6 +209,11 @@ def _findings(result: MatchResult) -> list[Row]:
         ("Geometry", _geometry(result.geometry)),
         *_given(("What was done to it", result.geometry.description)),
     ]
+
+
+def _regions(result: MatchResult) -> str:
+    boxes = result.missing_regions or []
+    return "; ".join(f"x {box[0]} to {box[2]}, y {box[1]} to {box[3]}" for box in boxes)
 
 
 def _same_model(result: MatchResult) -> str | None:

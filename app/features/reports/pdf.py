@@ -53,6 +53,8 @@ def _draw_figures(report: Report, photo: bytes | None) -> dict[str, bytes]:
                 figures[f"profile-{number}.svg"] = plots.profile(result)
             if result.verdict == "match" and result.geometry.is_reframed:
                 figures[f"outline-{number}.svg"] = plots.outline(result.geometry)
+            if result.verdict == "match" and result.noise_map:
+                figures[f"presence-{number}.svg"] = plots.presence(result, photo)
             if result.evidence.grid:
                 figures[f"map-{number}.svg"] = plots.evidence_map(result, photo)
     return figures

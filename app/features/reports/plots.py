@@ -14,9 +14,10 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from PIL import Image
 
 from app.features.identifications.schemas import Candidate
+from app.features.matches.noise_map import draw
 from app.features.matches.schemas import MatchResult
 from app.features.reports.fonts import TEXT_FONT
-from app.prnu.results import Geometry
+from app.prnu.results import Geometry, NoiseMap
 
 _BLUE, _RED, _GREY, _INK = "#1d4e79", "#a3361f", "#7b838c", "#1b1f24"
 _WIDTH_INCHES = 6.7
@@ -125,13 +126,37 @@ def evidence_map(result: MatchResult, photo: bytes | None) -> bytes:
     return _svg(figure)
 
 
-def _draw_tiles(axes: Axes, result: MatchResult, photo: bytes | None) -> None:
+def presence(result: MatchResult, photo: bytes | None) -> bytes:
+    assert result.noise_map
+    figure = Figure((_WIDTH_INCHES, 3.0))
+    figure.set_layout_engine("none")
+    axes = figure.add_axes((0.005, 0.02, 0.68, 0.96), anchor="W")
     width, height = result.query.width, result.query.height
+    _draw_photo(axes, photo, width, height, darkest=60)
+    axes.imshow(draw(result.noise_map, width, height), extent=(0, width, height, 0))
+    axes.set(xticks=[], yticks=[])
+    axes.spines[:].set_visible(True)
+    for row, (state, name) in enumerate(
+        {"+": "Present", "-": "Missing", "?": "Cannot tell"}.items()
+    ):
+        key = figure.add_axes((0.72, 0.6 - 0.14 * row, 0.05, 0.1))
+        key.imshow(draw(NoiseMap((0, 0, 1, 1), [state], ""), 1, 1, long_side=80))
+        key.text(1.25, 0.5, name, transform=key.transAxes, va="center")
+        key.axis("off")
+    return _svg(figure)
+
+
+def _draw_photo(axes: Axes, photo: bytes | None, width: int, height: int, darkest: int) -> None:
     if photo:
         grey = Image.open(io.BytesIO(photo)).convert("L")
         grey.thumbnail((500, 500))
-        faded = np.asarray(grey.point(lambda level: 150 + level * 105 // 255))
+        faded = np.asarray(grey.point(lambda level: darkest + level * (255 - darkest) // 255))
         axes.imshow(faded, "gray", vmin=0, vmax=255, extent=(0, width, height, 0))
+
+
+def _draw_tiles(axes: Axes, result: MatchResult, photo: bytes | None) -> None:
+    width, height = result.query.width, result.query.height
+    _draw_photo(axes, photo, width, height, darkest=150)
     z = np.array(result.evidence.grid)
     x, y = np.meshgrid(
         (np.arange(z.shape[1]) + 0.5) * width / z.shape[1],

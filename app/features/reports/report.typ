@@ -198,6 +198,9 @@
   ])
   #plot("outline-" + str(number) + ".svg")[The part of the sensor that the exhibit shows. A lens
     correction bends its edges.]
+  #plot("presence-" + str(number) + ".svg")[Where the exhibit holds the sensor's noise. A region is
+    called missing only if it should have shown the noise clearly. Edges are good to about a tile,
+    and a change of a few tiles can pass unseen.]
   #plot("map-" + str(number) + ".svg")[Where the correlation lies. Left: a z-score for each tile of
     the exhibit, shown by area; chance mostly gives values between −3 and 3. The cross is the optical
     centre. Right: each sector's share, with an even spread dashed.

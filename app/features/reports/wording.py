@@ -3,7 +3,7 @@
 from app.features.identifications.schemas import Candidate, IdentificationResult
 from app.features.matches.schemas import MatchResult
 from app.features.reports.schemas import Conclusion
-from app.prnu.results import NOTABLE_RATIO, Support
+from app.prnu.results import NOTABLE_RATIO, Support, is_partial
 
 _PRINCIPLE = (
     "Each pixel of a sensor responds to light a little differently from its neighbours. This "
@@ -82,13 +82,15 @@ def is_supported(found: MatchResult | Candidate) -> bool:
 
 def conclude_match(result: MatchResult, label: str, warning_count: int) -> Conclusion:
     if result.verdict == "match":
-        headline = f"The exhibit matches the fingerprint of camera “{label}”."
+        headline = _match_headline(result, label)
     elif is_supported(result):
         headline = f"The exhibit falls short of a match with camera “{label}”, but points to it."
     else:
         headline = f"No match was found with the fingerprint of camera “{label}”."
     scores = _scores(result.cpce, result.threshold)
     statement = f"The exhibit's score is {scores}. {_support(result, warning_count)}"
+    if result.verdict != "match" and result.expected:
+        statement += f" {result.expected.statement}"
     return Conclusion(
         verdict=result.verdict,
         headline=headline,
@@ -104,7 +106,7 @@ def conclude_identification(result: IdentificationResult, warning_count: int) ->
     compared = counted(sum(each.error is None for each in result.candidates), "camera")
     matches = sum(each.verdict == "match" for each in result.candidates)
     if matches == 1:
-        headline = f"The exhibit matches the fingerprint of camera “{best.camera_label}”."
+        headline = _match_headline(best, best.camera_label)
         statement = (
             f"Of {compared} compared, this one alone matches. Its score is {scores}. "
             f"{_support(best, warning_count)}"
@@ -170,6 +172,15 @@ def score_pair(cpce: float, threshold: float) -> tuple[str, str]:
     """Round a score and its threshold, but never so far that they read as equal."""
     digits = next((n for n in range(1, 7) if round(cpce, n) != round(threshold, n)), 1)
     return f"{cpce:,.{digits}f}", f"{threshold:,.{digits}f}"
+
+
+def _match_headline(found: MatchResult | Candidate, label: str) -> str:
+    if is_partial(found.warnings):
+        return (
+            f"Part of the exhibit matches the fingerprint of camera “{label}”. Nothing is "
+            "concluded about the rest."
+        )
+    return f"The exhibit matches the fingerprint of camera “{label}”."
 
 
 def _scores(cpce: float, threshold: float) -> str:

@@ -6,19 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from app.prnu.decision.evidence import Scrutiny
+from app.prnu.decision.prediction import Prediction
+from app.prnu.decision.presence import Presence
 from app.prnu.maps.framing import Layout
 from app.prnu.options import MatchOptions, TrackerSettings
 from app.prnu.photo import Shape
 from app.prnu.query import Query
-from app.prnu.results import FEW_REFERENCES, Caution, FingerprintQuality
-from app.prnu.signal.residual import SATURATED, SIGMA
+from app.prnu.results import FEW_REFERENCES, PARTIAL_EVIDENCE, Caution, FingerprintQuality
 
-_DARK_LEVEL = 50
-_SATURATED_SHARE = 0.35
-# In grey levels squared. Ordinary scenes leave about half of this.
-_BUSY_VARIANCE = 0.35 * SIGMA**2
-_SMALL_MEGAPIXELS = 2.0
-_LOW_JPEG_QUALITY = 78
+# A fault is named if mending it alone would multiply the expected score by this.
+_TELLING_GAIN = 2.0
+_GOOD_JPEG_QUALITY = 90
 _NOTABLE_PATCH_SHARE = 0.15
 
 
@@ -53,39 +51,64 @@ def settings_cautions(options: MatchOptions) -> Iterator[Caution]:
         )
 
 
-def weak_photo_cautions(query: Query, compared_megapixels: float) -> Iterator[Caution]:
-    """Name what in the photo could have hidden a true match."""
-    pixels = query.photo.pixels[::16, ::16]
-    levels = pixels / (257 if pixels.dtype == np.uint16 else 1)
-    saturated, quality = float(np.mean(levels >= SATURATED)), query.photo.hints.jpeg_quality
-    hidden = "A true match may not have shown."
-    if levels.mean() < _DARK_LEVEL:
+def weak_photo_cautions(
+    prediction: Prediction, sensor_megapixels: float, threshold: float
+) -> Iterator[Caution]:
+    """If a true match could have been missed, name what in the photo cost it most."""
+    if prediction.low > threshold:
+        return
+    scene, quality = prediction.scene, prediction.jpeg_quality
+    faults = {
+        "photo_dark": (
+            replace(prediction, scene=scene.brightened()),
+            f"The photo is dark (mean level {scene.level.mean():.0f} of 255), and sensor noise "
+            "grows with light. In good light",
+        ),
+        "photo_saturated": (
+            replace(prediction, scene=scene.unsaturated()),
+            f"{1 - scene.lit.mean():.0%} of the photo is saturated, and holds no sensor noise. "
+            "Without that",
+        ),
+        "photo_textured": (
+            replace(prediction, scene=scene.smoothed()),
+            "The photo is full of fine detail or grain, which drowns sensor noise. Without that",
+        ),
+        "photo_small": (
+            replace(prediction, megapixels=sensor_megapixels),
+            f"Only {prediction.megapixels:.2f} megapixels could be compared, so look for a larger "
+            "copy. At the sensor's size",
+        ),
+        "photo_compressed": (
+            replace(prediction, jpeg_quality=_GOOD_JPEG_QUALITY),
+            f"The photo is heavily compressed (JPEG quality about {quality}), so look for an "
+            "earlier copy. Without that",
+        ),
+    }
+    for code, (mended, cause) in faults.items():
+        if (gain := (mended.z / prediction.z) ** 2) >= _TELLING_GAIN:
+            yield Caution(
+                code, f"{cause}, a true photo would score about {gain:.0f} times as much."
+            )
+
+
+def presence_cautions(presence: Presence) -> Iterator[Caution]:
+    if share := presence.missing_share:
         yield Caution(
-            "photo_dark",
-            f"The photo is dark (mean level {levels.mean():.0f} of 255), and sensor noise grows "
-            f"with light. {hidden}",
+            PARTIAL_EVIDENCE,
+            f"The sensor's noise is missing from about {share:.0%} of the photo, where it should "
+            "have shown. The match holds only for the part that has it. The rest may come from "
+            "another picture, or have been retouched, or blended by the camera from other frames.",
         )
-    if saturated > _SATURATED_SHARE:
+
+
+def excess_cautions(prediction: Prediction, cpce: float) -> Iterator[Caution]:
+    if (ceiling := prediction.ceiling) and cpce > ceiling:
         yield Caution(
-            "photo_saturated",
-            f"{saturated:.0%} of the photo is saturated, and holds no sensor noise. {hidden}",
-        )
-    if query.residual.variance > _BUSY_VARIANCE:
-        yield Caution(
-            "photo_textured",
-            f"The photo is full of fine detail or grain, which drowns sensor noise. {hidden}",
-        )
-    if compared_megapixels < _SMALL_MEGAPIXELS:
-        yield Caution(
-            "photo_small",
-            f"Only {compared_megapixels:.2f} megapixels could be compared. {hidden} "
-            "Look for a larger copy.",
-        )
-    if quality is not None and quality < _LOW_JPEG_QUALITY:
-        yield Caution(
-            "photo_compressed",
-            f"The photo is heavily compressed (JPEG quality about {quality}). {hidden} "
-            "Look for an earlier copy.",
+            "score_above_camera",
+            f"The score of {cpce:,.0f} is far above what this camera's own photos reach, and over "
+            f"{ceiling:,.0f} is out of the ordinary for a photo like this. The fingerprint may "
+            "have been planted in it, or it may be a copy of a reference. A photo taken in far "
+            "better conditions than any reference can also do this.",
         )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import ndimage
 
-from app.prnu.maps.blocks import block_centres, correlate, signed_square
+from app.prnu.maps.blocks import block_centres, correlate, signed_square, tile_sums
 from app.prnu.maps.finding import Finding
 from app.prnu.maps.radial import Orientation, Point
 from app.prnu.results import Evidence
@@ -99,10 +99,5 @@ def _hot_patch_z(blocks: np.ndarray, patches: np.ndarray) -> float:
 
 
 def tile_scores(blocks: np.ndarray) -> list[list[float]]:
-    side = max(blocks.shape) / _GRID_TILES
-    rows, columns = (
-        np.linspace(0, size, max(1, min(size, round(size / side))), endpoint=False).astype(int)
-        for size in blocks.shape
-    )
-    sums = np.add.reduceat(np.add.reduceat(blocks, rows, 0), columns, 1)
+    sums = tile_sums(blocks, _GRID_TILES)
     return (sums * np.sqrt(sums.size)).round(2).tolist()

@@ -8,8 +8,7 @@ import numpy as np
 from app.prnu.maps.finding import Finding
 from app.prnu.maps.radial import Point, frame_centre, half_diagonal
 from app.prnu.photo import Shape
-from app.prnu.results import Geometry
-from app.prnu.signal.borders import Box
+from app.prnu.results import Box, Geometry
 
 _POINTS_A_SIDE = 6
 

@@ -1,7 +1,7 @@
 """How much a result favours this sensor over another: a likelihood ratio, and its words."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from app.prnu.decision.thresholds import calibration
 from app.prnu.results import NOTABLE_RATIO, Favours, Support, SupportLevel
@@ -15,6 +15,7 @@ _LEVELS: tuple[tuple[float, SupportLevel], ...] = (
     (1e1, "moderate"),
     (2, "weak"),
 )
+_HIGHEST_FLOOR = 0.9
 
 
 @dataclass(frozen=True)
@@ -30,18 +31,38 @@ class SupportModel:
         exponent = min(self.intercept + self.slope * rarity, max(rarity, 0), math.log10(cap))
         return max(self.floor, 10**exponent)
 
+    def for_photo(self, chance_of_nothing: float) -> "SupportModel":
+        """Finding nothing says little where a true photo would have shown nothing either.
+
+        Half of the fitted floor stays, for edits and processing that no prediction can see.
+        """
+        unseen = self.floor / 2
+        return replace(self, floor=min(unseen + (1 - unseen) * chance_of_nothing, _HIGHEST_FLOOR))
+
 
 def cap_for(strangers: int) -> float:
     """None in n trials bounds a rate at 3/n. Return the inverse, rounded down."""
     return _rounded_down(max(strangers / 3, 1), digits=1)
 
 
-def weigh(family: str, rarity: float, cpce: float, *, matched: bool) -> Support:
-    """Return the support of a finding of this ``family`` and ``rarity``."""
+def weigh(
+    family: str,
+    rarity: float,
+    cpce: float,
+    *,
+    matched: bool,
+    chance_of_nothing: float = 0.0,
+    partial: bool = False,
+) -> Support:
+    """Return the support of a finding of this ``family`` and ``rarity``.
+
+    A ``partial`` one speaks for only a part of the photo.
+    """
     record = calibration()["families"][family]
     strangers = record["strangers"]
     cap = cap_for(strangers)
-    exact = SupportModel(**calibration()["support"]["model"]).ratio(rarity, cap)
+    model = SupportModel(**calibration()["support"]["model"]).for_photo(chance_of_nothing)
+    exact = model.ratio(rarity, cap)
     capped = exact >= 0.999 * cap
     ratio = cap if capped else _rounded_down(exact, digits=2)
     strength = max(ratio, 1 / ratio)
@@ -52,9 +73,14 @@ def weigh(family: str, rarity: float, cpce: float, *, matched: bool) -> Support:
         sides = ["this camera's sensor", "another sensor"]
         favoured, other = sides if ratio > 1 else sides[::-1]
         times = f"{'at least' if capped else 'about'} {strength:,.0f} times"
+        source, taken = (
+            ("the source of part of the photo", "that part")
+            if partial
+            else ("the source", "the photo")
+        )
         sentences = [
-            f"The result gives {level.replace('_', ' ')} support to {favoured} as the source.",
-            f"It is {times} as probable if {favoured} took the photo as if {other} did.",
+            f"The result gives {level.replace('_', ' ')} support to {favoured} as {source}.",
+            f"It is {times} as probable if {favoured} took {taken} as if {other} did.",
         ]
     if capped:
         sentences.append(

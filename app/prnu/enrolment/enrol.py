@@ -14,10 +14,12 @@ from app.prnu.enrolment.reconcile import reconcile
 from app.prnu.enrolment.reference import Record, Reference, UnreadableReference
 from app.prnu.enrolment.stack import Stack
 from app.prnu.fingerprint import Fingerprint
+from app.prnu.maps.sketch import sketch
 from app.prnu.optics import lens_name
 from app.prnu.photo import NoUsableSignal, Photo
 from app.prnu.results import Caution, Optics, ReferenceOutcome
 from app.prnu.signal.residual import extract_residual
+from app.prnu.signal.scene import read_scene
 
 OnProgress = Callable[[int, int], None]
 # Fewer photos from a further lens are likelier to be strays than a set.
@@ -115,6 +117,8 @@ def _admit(record: Record, photo: Photo, records: list[Record], stack: Stack) ->
         record.leave_out("no_usable_signal", f"It holds no sensor noise: {error}.")
         return
     record.noise_variance, record.brightness = residual.variance, residual.brightness
+    record.clarity = read_scene(photo.pixels).mean_clarity
+    record.sketch = np.rot90(sketch(photo.pixels), photo.hints.stored_turns)
     record.slot = stack.put(np.rot90(residual.values, photo.hints.stored_turns))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from app.prnu.enrolment.agreement import CONFIRMING_Z
 from app.prnu.enrolment.reference import Record
+from app.prnu.photo import jpeg_step
 
 # A reference is left out only if it should have scored this, and reached only this share of it.
 _UNMISSABLE_Z, _SHORTFALL = 12.0, 0.04
@@ -35,7 +36,8 @@ class Expectation:
         variance = np.median([member.noise_variance for member in self.members])
         # More noise buries the PRNU, and less means that it was smoothed away.
         noise = record.noise_variance / variance
-        kept = min(1, float(np.median([*map(_jpeg_step, self.members)])) / _jpeg_step(record))
+        step = np.median([jpeg_step(member.hints.jpeg_quality) for member in self.members])
+        kept = min(1, float(step) / jpeg_step(record.hints.jpeg_quality))
         light = min(1, record.brightness / brightness)
         return float(self.typical_z * light * kept * min(noise, noise**-0.75))
 
@@ -46,9 +48,3 @@ class Expectation:
     def other_model(self, record: Record) -> bool:
         models = {member.hints.camera_model for member in self.members} - {None}
         return bool(models) and record.hints.camera_model not in (None, *models)
-
-
-def _jpeg_step(record: Record) -> float:
-    """Return how coarsely the photo was quantised, counting anything finer than quality 90 so."""
-    quality = min(record.hints.jpeg_quality or 90, 90)
-    return 50 / quality if quality < 50 else 2 - quality / 50

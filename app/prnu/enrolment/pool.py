@@ -7,6 +7,7 @@ from app.prnu.enrolment.stack import Stack
 from app.prnu.fingerprint import finish
 from app.prnu.maps.framing import Frame
 from app.prnu.maps.radial import Orientation, RadialMap, frame_centre, orientations
+from app.prnu.maps.sketch import places, sampled
 from app.prnu.maps.warp import warp
 from app.prnu.photo import Shape
 from app.prnu.signal.bands import Bands, learn_bands
@@ -31,10 +32,15 @@ class Pool:
     def turn(self, record: Record, quarter_turns: int) -> None:
         if quarter_turns % 4:
             self.replace(record, np.rot90(self.residual(record), quarter_turns))
+            record.sketch = np.rot90(record.sketch, quarter_turns)
             record.quarter_turns += quarter_turns
 
     def register(self, record: Record, mapping: RadialMap) -> None:
-        self.replace(record, warp(self.residual(record), mapping.inverse, self.shape))
+        residual, inverse = self.residual(record), mapping.inverse
+        self.replace(record, warp(residual, inverse, self.shape))
+        grid = record.sketch.shape[:: -1 if mapping.orientation.swap else 1]
+        moved = sampled(record.sketch, places(grid, inverse, self.shape, residual.shape))
+        record.sketch = np.rint(moved).astype(np.int8)
         record.quarter_turns += mapping.orientation.turn_degrees // 90
 
     def add(self, record: Record) -> None:

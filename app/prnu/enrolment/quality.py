@@ -3,18 +3,21 @@
 import numpy as np
 
 from app.prnu.enrolment.reference import Record
-from app.prnu.results import FEW_REFERENCES, FingerprintQuality
+from app.prnu.results import FEW_REFERENCES, FingerprintQuality, Strength
 
 _GOOD_AGREEMENT, _FAIR_AGREEMENT = 1000.0, 100.0
 _AMPLE_REFERENCES = 10
 _DIM_LEVEL = 90
 _LOW_JPEG_QUALITY = 85
+_LEAST_FOR_A_STRENGTH = 3
+_LEAST_CLARITY = 0.02
 
 
-def grade(used: list[Record], agreement: float | None) -> FingerprintQuality:
+def grade(records: list[Record], agreement: float | None, megapixels: float) -> FingerprintQuality:
     """``agreement`` is the PCE per megapixel between two halves of the references."""
-    strength, count, advice = agreement or 0.0, len(used), []
-    if strength < _GOOD_AGREEMENT or count < _AMPLE_REFERENCES:
+    used = [record for record in records if record.used]
+    score, count, advice = agreement or 0.0, len(used), []
+    if score < _GOOD_AGREEMENT or count < _AMPLE_REFERENCES:
         advice.append(
             "Add photos of a bright, even surface, such as a cloudy sky, taken out of focus at "
             "the lowest ISO. Twenty or more make a strong fingerprint."
@@ -24,8 +27,26 @@ def grade(used: list[Record], agreement: float | None) -> FingerprintQuality:
     qualities = [record.hints.jpeg_quality for record in used if record.hints.jpeg_quality]
     if qualities and np.median(qualities) < _LOW_JPEG_QUALITY:
         advice.append("The references are heavily compressed. Use the camera's best quality.")
-    if strength >= _GOOD_AGREEMENT and count >= FEW_REFERENCES:
-        return FingerprintQuality("good", count, agreement, advice)
+    strength = _strength(records, megapixels)
+    if score >= _GOOD_AGREEMENT and count >= FEW_REFERENCES:
+        return FingerprintQuality("good", count, agreement, advice, strength)
     return FingerprintQuality(
-        "fair" if strength >= _FAIR_AGREEMENT else "weak", count, agreement, advice
+        "fair" if score >= _FAIR_AGREEMENT else "weak", count, agreement, advice, strength
+    )
+
+
+def _strength(records: list[Record], megapixels: float) -> Strength | None:
+    """Photos that did not show the sensor count too, since a query may be like them."""
+    own = [record for record in records if record.used or record.code == "no_agreement"]
+    z = np.array([max(record.z or 0.0, 1.0) for record in own]) / np.sqrt(megapixels)
+    if sum(bool(record.z) for record in own) < _LEAST_FOR_A_STRENGTH:
+        return None
+    logs = np.log(z / np.maximum([record.clarity for record in own], _LEAST_CLARITY))
+    typical = np.median(logs)
+    qualities = [record.hints.jpeg_quality for record in own if record.hints.jpeg_quality]
+    return Strength(
+        typical=round(float(np.exp(typical)), 2),
+        spread=round(float(np.sqrt(np.mean((logs - typical).clip(-1.5, 1.5) ** 2))), 2),
+        highest=round(float(z.max()), 2),
+        jpeg_quality=int(np.median(qualities)) if qualities else None,
     )

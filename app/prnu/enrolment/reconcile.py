@@ -40,7 +40,9 @@ def reconcile(
             if record.used:
                 record.leave_out("no_usable_signal", f"It holds no sensor noise: {error}.")
         return None
-    return Fingerprint(matrix, grade(list(pool.members), bands.agreement if bands else None))
+    quality = grade(records, bands.agreement if bands else None, matrix.size / 1e6)
+    sketches = [(record.reference.name, record.sketch) for record in pool.members]
+    return Fingerprint(matrix, quality, sketches)
 
 
 def gather(stack: Stack, records: list[Record], report: Callable[[], None]) -> tuple[Pool, bool]:

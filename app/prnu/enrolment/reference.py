@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from app.prnu.enrolment.stack import Slot
 from app.prnu.photo import Hints, Photo, Shape
 from app.prnu.results import ReferenceOutcome
@@ -35,6 +37,8 @@ class Record:
     hints: Hints = field(default_factory=Hints)
     noise_variance: float = 1.0
     brightness: float = 0.0
+    clarity: float = 1.0
+    sketch: np.ndarray = field(default_factory=lambda: np.zeros((2, 2), np.int8))
     quarter_turns: int = 0
     slot: Slot | None = None
     # Its score against the others, once it is known to be this sensor's.

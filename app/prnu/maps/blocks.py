@@ -46,3 +46,13 @@ def rigid_z(query: np.ndarray, reference: np.ndarray, orientation: Orientation) 
 def block_centres(grid_shape: tuple[int, ...], size: int = BLOCK) -> np.ndarray:
     """Return the (x, y) of every block's centre, a row each, in the order of ``ravel``."""
     return (np.indices(grid_shape)[::-1].reshape(2, -1).T + 0.5) * size - 0.5
+
+
+def tile_sums(blocks: np.ndarray, tiles: int) -> np.ndarray:
+    """Sum ``blocks`` over nearly square tiles, with at most ``tiles`` along the longer side."""
+    side = max(blocks.shape) / tiles
+    rows, columns = (
+        np.linspace(0, size, max(1, min(size, round(size / side))), endpoint=False).round()
+        for size in blocks.shape
+    )
+    return np.add.reduceat(np.add.reduceat(blocks, rows.astype(int), 0), columns.astype(int), 1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-Box = tuple[int, int, int, int]  # Left, top, right and bottom, the last two exclusive.
+from app.prnu.results import Box
 
 _SAMPLES = 256
 # A line is plain when this share of it is within a grey level or so of one colour.

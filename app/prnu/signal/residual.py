@@ -63,13 +63,17 @@ def luminance(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
     ``pixels`` are uint8, uint16, or float32 already on that scale.
     """
-    shape = pixels.shape[:2]
-    rows = np.ascontiguousarray(pixels).reshape(shape[0], -1).view()
-    rows.flags.writeable = False  # Decoders differ, and Numba would compile each kind anew.
+    shape, (rows, scale) = pixels.shape[:2], as_rows(pixels)
     grey, light = np.empty(shape, np.float32), np.empty(shape, np.uint8)
-    scale = np.float32(1 / 257 if pixels.dtype == np.uint16 else 1)
     over_rows(_luminance_rows, shape[0], rows, scale, grey, light)
     return grey, light
+
+
+def as_rows(pixels: np.ndarray) -> tuple[np.ndarray, np.float32]:
+    """Return rows of interleaved channels for a kernel, and the factor that gives grey levels."""
+    rows = np.ascontiguousarray(pixels).reshape(len(pixels), -1).view()
+    rows.flags.writeable = False  # Decoders differ, and Numba would compile each kind anew.
+    return rows, np.float32(1 / 257 if pixels.dtype == np.uint16 else 1)
 
 
 @kernel

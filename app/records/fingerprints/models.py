@@ -25,7 +25,7 @@ class FingerprintRow(Base):
     engine_version: Mapped[str]
     quality: Mapped[Json]
     optics: Mapped[Json | None]
-    # A small digest of the matrix, as .npy, for finding a sensor that is already enrolled.
+    # What digests.py encodes, for knowing a sensor that is enrolled and a copy of a reference.
     probe: Mapped[bytes] = mapped_column(deferred=True)
     withdrawn_at: Mapped[datetime | None]
     withdrawal_reason: Mapped[str | None]

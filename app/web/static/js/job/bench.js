@@ -138,7 +138,8 @@ export function bench(job, signal) {
 
     showResult(result) {
       const rows = result.alpha_profile;
-      plate.showProfile(result);
+      if (result.verdict === "match" && result.noise_map) plate.showMap(result.noise_map);
+      else plate.showProfile(result);
       if (rows.length) climb.draw(cpcePlot(result), cpceCaption(result));
       else climb.explain("No annulus could be scored.");
       const excuse = whyNoProfile(result);

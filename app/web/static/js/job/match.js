@@ -4,11 +4,17 @@ import { h, name } from "../ui/dom.js";
 import { number, percent, score, words } from "../ui/format.js";
 import { card, facts, table } from "../ui/parts.js";
 import { statistic } from "../ui/search-options.js";
+import { mapOffer, widerSearch } from "./again.js";
 import { bench } from "./bench.js";
 import { outlineFigure } from "./outline.js";
 import { pacer } from "./pacer.js";
-import { fallsJustShort, SHORT_OF_A_MATCH, supportReading } from "./support.js";
-import { widerSearch } from "./wider.js";
+import {
+  fallsJustShort,
+  isPartial,
+  MATCH_IN_PART,
+  SHORT_OF_A_MATCH,
+  supportReading,
+} from "./support.js";
 
 const TOO_LITTLE =
   "A dark, small, edited or heavily compressed photo may hold too little sensor noise.";
@@ -33,16 +39,18 @@ const PROFILE_COLUMNS = [
 ].map(([title, cell]) => ({ title, cell, numeric: true }));
 
 /** The words and tone for a match, which warnings qualify. */
-export function matchWording({ camera_label: label, support }, warned) {
+export function matchWording({ camera_label: label, support, warnings }, warned) {
+  const partial = isPartial({ warnings });
   const text = [
-    "The photo’s noise agrees with the fingerprint of ",
+    partial ? "The noise in part of the photo" : "The photo’s noise",
+    " agrees with the fingerprint of ",
     name(label),
     ". ",
     support?.statement ?? "This supports that camera as its source.",
   ];
   return warned
     ? {
-        title: "Match, with warnings",
+        title: partial ? MATCH_IN_PART : "Match, with warnings",
         tone: "warned",
         text: [text, " Read the warnings before relying on this."],
       }
@@ -55,13 +63,14 @@ export const shortWording = ({ camera_label: label, support }) => ({
   text: ["The photo’s noise points to ", name(label), ". ", support.statement],
 });
 
-const noMatchWording = ({ camera_label: label, support }) => ({
+const noMatchWording = ({ camera_label: label, support, expected }) => ({
   title: "No match",
   text: [
     "The fingerprint of ",
     name(label),
     " was not found in this photo. ",
-    support ? `${support.statement} ${TOO_LITTLE}` : `This does not exclude the camera. ${TOO_LITTLE}`,
+    support?.statement ?? "This does not exclude the camera.",
+    ` ${expected?.statement ?? TOO_LITTLE}`,
   ],
 });
 
@@ -95,8 +104,11 @@ const sameModel = (controls) =>
 
 const point = ([x, y]) => `x ${number(x, 1)}, y ${number(y, 1)} px`;
 
+const region = ([left, top, right, bottom]) => `x ${left} to ${right}, y ${top} to ${bottom} px`;
+
 function findingsCard(job, signal) {
   const { verdict, evidence, geometry, parameters, alpha_profile: rows } = job.result;
+  const { noise_map, missing_regions } = job.result;
   const control = explained(
     score(evidence.control_cpce),
     "The score with the fingerprint turned, mirrored or shifted. It should be low.",
@@ -128,7 +140,10 @@ function findingsCard(job, signal) {
       Geometry: `${words(geometry.framing)}, ${geometry.mirrored ? "mirrored, " : ""}${turn}, scale ${number(geometry.scale, 3)}`,
       "Optical centre": point(geometry.centre_px),
       "What was done": geometry.description,
+      "Where the noise is": noise_map?.statement,
+      "Missing from": missing_regions?.length > 0 && missing_regions.map(region).join("\n"),
     }),
+    !noise_map && isPartial(job.result) && mapOffer(job, signal),
     outlineFigure(geometry),
   );
 }

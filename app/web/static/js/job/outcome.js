@@ -4,7 +4,7 @@ import { toCases, toJob } from "../routes.js";
 import { h, name } from "../ui/dom.js";
 import { words } from "../ui/format.js";
 import { badge, time } from "../ui/parts.js";
-import { fallsJustShort, SHORT_OF_A_MATCH } from "./support.js";
+import { fallsJustShort, isPartial, MATCH_IN_PART, SHORT_OF_A_MATCH } from "./support.js";
 
 export const hasPhoto = (job) => job.kind === "match" || job.kind === "identification";
 
@@ -22,6 +22,7 @@ export const qualityBadge = ({ grade }) =>
 export function verdictBadge({ verdict, support, warnings }) {
   if (!verdict) return badge("Not compared", "fault");
   if (fallsJustShort({ verdict, support })) return badge(SHORT_OF_A_MATCH, "caution");
+  if (isPartial({ warnings })) return badge(MATCH_IN_PART, "caution");
   const text = verdict === "match" ? "Match" : "No match";
   if (warnings.length) return badge(`${text}, with warnings`, "caution");
   return badge(text, verdict === "match" && "strong");

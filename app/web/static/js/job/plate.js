@@ -7,6 +7,7 @@ import { choice } from "../ui/forms.js";
 const FAINTEST = 0.4;
 const BRIGHTEST = 0.8;
 const FEWEST_ANNULI = 16;
+const MAP_KEYS = { present: "Noise present", missing: "Missing", unknown: "Cannot tell" };
 const STORED_HIDING = "annulus.hide-photos";
 
 /** Turns profile rows into each annulus's inner and outer radius. An early stop leaves gaps. */
@@ -33,7 +34,7 @@ function hidingSwitch(onChange) {
 
 const photosHidden = () => localStorage.getItem(STORED_HIDING) !== null;
 
-/** Returns `{ element, showPass(events), showProfile(result) }` for a job's query. */
+/** Returns `{ element, showPass(events), showProfile(result), showMap(map) }` for a job's query. */
 export function photoPlate(jobId, { width, height }, signal) {
   const halfDiagonal = Math.hypot(width, height) / 2;
   const photo = svg("image", { width, height, preserveAspectRatio: "none" });
@@ -53,17 +54,17 @@ export function photoPlate(jobId, { width, height }, signal) {
     frame,
   );
 
+  async function load(image, route, query) {
+    const url = URL.createObjectURL(await (await request(route, { query, signal })).blob());
+    image.setAttribute("href", url);
+    signal.addEventListener("abort", () => URL.revokeObjectURL(url));
+  }
+
   async function showPhoto() {
     photo.toggleAttribute("hidden", photosHidden());
     if (photosHidden() || photo.hasAttribute("href")) return;
     try {
-      const response = await request(path`jobs/${jobId}/thumbnail`, {
-        query: { size: 1400 },
-        signal,
-      });
-      const url = URL.createObjectURL(await response.blob());
-      photo.setAttribute("href", url);
-      signal.addEventListener("abort", () => URL.revokeObjectURL(url));
+      await load(photo, path`jobs/${jobId}/thumbnail`, { size: 1400 });
     } catch (error) {
       fill(note, `No picture. ${plain(error.message)}`);
     }
@@ -104,6 +105,20 @@ export function photoPlate(jobId, { width, height }, signal) {
       fill(
         rings,
         rows.map((row, at) => band(spans[at], centre, row === newest ? "current" : "seen", 0)),
+      );
+    },
+
+    /** Lays the map of the sensor's noise over the photo, in place of the annuli. */
+    showMap({ statement }) {
+      const map = svg("image", { class: "noise-map", width, height, preserveAspectRatio: "none" });
+      fill(rings, map);
+      fill(
+        legend,
+        Object.entries(MAP_KEYS).map(([state, text]) => h(`span.key.${state}`, {}, text)),
+      );
+      canvas.setAttribute("aria-label", statement);
+      load(map, path`jobs/${jobId}/map.png`).catch((error) =>
+        fill(note, `No map. ${plain(error.message)}`),
       );
     },
 

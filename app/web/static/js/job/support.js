@@ -15,3 +15,7 @@ export const ratio = ({ likelihood_ratio: value, capped }) =>
 
 /** Results of the first engine have no support. */
 export const supportReading = ({ support }) => support && { "Likelihood ratio": ratio(support) };
+
+export const MATCH_IN_PART = "Match in part";
+
+export const isPartial = ({ warnings }) => warnings.some(({ code }) => code === "partial_evidence");

@@ -32,7 +32,15 @@ function cameraChooser(cameras, chosenId) {
     choice({ type: "checkbox", name: "camera_ids", value }, name(label)),
   );
   const panels = {
-    one: h("fieldset", {}, field("Camera", menu)),
+    one: h(
+      "fieldset",
+      {},
+      field("Camera", menu),
+      choice(
+        { type: "checkbox", name: "localise", value: "true" },
+        "Map where the sensor’s noise is missing",
+      ),
+    ),
     some: h("fieldset", {}, h("legend", {}, "Cameras"), h("div.choices", {}, boxes)),
   };
   let scope = "one";

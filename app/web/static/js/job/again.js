@@ -1,4 +1,4 @@
-// After a no-match: the same photo again, with the next wider search.
+// The same photo again: with the next wider search, or to map where its noise is.
 
 import { path, request, upload } from "../api.js";
 import { go, toJob } from "../routes.js";
@@ -19,9 +19,8 @@ const NEXT = {
   },
 };
 
-export function widerSearch({ id, case_ref, camera_id, files: [file], result }, signal) {
-  const next = NEXT[result.parameters.search];
-  if (!next || file.purged_at || !session.canSubmit()) return null;
+function offer({ id, case_ref, camera_id, files: [file], result }, signal, label, about, options) {
+  if (file.purged_at || !session.canSubmit()) return null;
   const outlet = h("div.stack");
 
   async function submit() {
@@ -29,18 +28,29 @@ export function widerSearch({ id, case_ref, camera_id, files: [file], result }, 
     const fields = {
       camera_id,
       case_ref,
-      search: next.search,
+      search: result.parameters.search,
+      localise: result.parameters.localise,
       allow_partial: result.query.intact_rows !== null,
+      ...options,
       image: new File([photo], file.filename),
     };
     const given = Object.entries(fields).filter(([, value]) => value);
     go(toJob((await upload("matches", given, () => {})).id), signal);
   }
 
-  const about = `It adds ${next.adds}, and takes ${next.takes} for 12 MP on two cores.`;
   return [
-    h("div.row", {}, actionButton(`Run the ${next.search} search`, outlet, "Not submitted", submit)),
+    h("div.row", {}, actionButton(label, outlet, "Not submitted", submit)),
     h("p.hint", {}, about),
     outlet,
   ];
 }
+
+export function widerSearch(job, signal) {
+  const next = NEXT[job.result.parameters.search];
+  if (!next) return null;
+  const about = `It adds ${next.adds}, and takes ${next.takes} for 12 MP on two cores.`;
+  return offer(job, signal, `Run the ${next.search} search`, about, { search: next.search });
+}
+
+export const mapOffer = (job, signal) =>
+  offer(job, signal, "Map where the noise is", "This runs the match again.", { localise: true });

@@ -1,0 +1,45 @@
+"""Tell whether a photo is a copy of one of the fingerprint's references."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.prnu.fingerprint import Sketches
+from app.prnu.maps.finding import Finding
+from app.prnu.maps.sketch import places, sampled, sketch
+from app.prnu.results import Caution
+
+# With few references, less of what they share can be taken out, so more is asked.
+_COPY_CORRELATION, _MORE_IF_ALONE = 0.2, 0.15
+
+
+def likeness_cautions(
+    pixels: np.ndarray, finding: Finding, sketches: Sketches
+) -> Iterator[Caution]:
+    if not sketches:
+        return
+    correlations = likeness(pixels, finding, sketches)
+    if correlations.max() > _COPY_CORRELATION + _MORE_IF_ALONE / len(sketches):
+        name = sketches[correlations.argmax()][0]
+        yield Caution(
+            "query_resembles_reference",
+            f"The photo looks like a copy of the reference photo “{name}”, "
+            "or a near repeat of that shot. A copy matches whatever camera took it. Enrol the "
+            "camera again without that reference, and repeat the match.",
+        )
+
+
+def likeness(pixels: np.ndarray, finding: Finding, sketches: Sketches) -> np.ndarray:
+    """Correlate the photo with each reference, less what all of them share, such as dust."""
+    frame = finding.frame
+    own = sketch(pixels, max(frame.reference.shape) * frame.query_shrink)
+    at = places(own.shape, finding.mapping, frame.query.shape, frame.reference.shape)[::2, ::2]
+    photo = own[::2, ::2].ravel().astype(np.float32)
+    references = np.array([sampled(each, at).ravel() for _, each in sketches])
+    total, found = references.sum(axis=0), []
+    for reference in references:
+        shared = total - reference
+        shared /= np.linalg.norm(shared) + 1e-6
+        a, b = (each - shared * (each @ shared) for each in (photo, reference))
+        found.append(a @ b / (np.linalg.norm(a) * np.linalg.norm(b) + 1e-6))
+    return np.array(found)

@@ -1,0 +1,62 @@
+"""A small trace of one picture's own detail and noise, by which a copy of it can be known."""
+
+import numpy as np
+from scipy import ndimage
+
+from app.prnu.compute.resample import resize
+from app.prnu.compute.threads import kernel, over_rows
+from app.prnu.maps.radial import RadialMap
+from app.prnu.photo import Shape
+from app.prnu.signal.residual import as_rows
+
+_LONG_SIDE = 192
+_STEPS_PER_SIGMA = 32
+# In grey levels. Below this there is only rounding.
+_LEAST_CONTRAST = 0.05
+
+
+def sketch(pixels: np.ndarray, sensor_side: float | None = None) -> np.ndarray:
+    """Return the detail of a thumbnail as int8, with the same contrast everywhere.
+
+    ``sensor_side`` is the sensor's long side in these pixels, if they are not its whole frame.
+    """
+    (height, width), (rows, scale) = pixels.shape[:2], as_rows(pixels)
+    step = max(1.0, (sensor_side or max(height, width)) / _LONG_SIDE)
+    cell = max(1, min(int(step / 2), height, width))
+    sums = np.zeros((-(-height // cell), -(-width // cell)), np.float32)
+    over_rows(_green_means, len(sums), rows, rows.shape[1] // width, cell, sums)
+    shape = max(2, round(height / step)), max(2, round(width / step))
+    small = scale * resize(sums, shape, box=(0, 0, width / cell, height / cell))
+    detail = small - ndimage.gaussian_filter(small, 1.0)
+    detail /= np.sqrt(ndimage.uniform_filter(detail**2, 5).clip(0) + _LEAST_CONTRAST**2)
+    return np.rint(_STEPS_PER_SIGMA * detail).clip(-127, 127).astype(np.int8)
+
+
+def places(grid: Shape, mapping: RadialMap, query: Shape, reference: Shape) -> np.ndarray:
+    """Return where a ``grid`` over the query lies in the reference, as shares of its two sides."""
+    cells = np.indices(grid).reshape(2, -1).T
+    points = ((cells + 0.5) * np.divide(query, grid) - 0.5)[:, ::-1]
+    return ((mapping.apply(points)[:, ::-1] + 0.5) / reference).reshape(*grid, 2)
+
+
+def sampled(trace: np.ndarray, at: np.ndarray) -> np.ndarray:
+    """Read a sketch at ``places``. Outside it there is zero."""
+    coordinates = np.moveaxis(at * trace.shape - 0.5, -1, 0)
+    return np.asarray(ndimage.map_coordinates(trace, coordinates, np.float32, order=1))
+
+
+@kernel
+def _green_means(
+    rows: np.ndarray, channels: int, cell: int, means: np.ndarray, start: int, stop: int
+) -> None:
+    width = rows.shape[1] // channels
+    for band in range(start, stop):
+        lines, columns = rows[band * cell : (band + 1) * cell], np.zeros(rows.shape[1], np.float32)
+        for line in lines:
+            for x in range(line.size):
+                columns[x] += line[x]
+        for x in range(means.shape[1]):
+            left, right, total = x * cell, min(width, (x + 1) * cell), np.float32(0)
+            for column in range(left, right):
+                total += columns[column * channels + channels // 2]
+            means[band, x] = total / (len(lines) * (right - left))
