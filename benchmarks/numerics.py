@@ -8,6 +8,9 @@ import numpy as np
 
 from app.prnu.compute.threads import in_parallel, thread_count
 from app.prnu.decision.evidence import scrutinise
+from app.prnu.decision.likeness import likeness
+from app.prnu.decision.prediction import Prediction
+from app.prnu.decision.presence import Presence
 from app.prnu.maps.blocks import correlate
 from app.prnu.maps.fold import fold
 from app.prnu.maps.framing import Frame, Layout, build_frame
@@ -18,6 +21,7 @@ from app.prnu.query import Query
 from app.prnu.search.methods import auto, plain
 from app.prnu.search.progress import Progress
 from app.prnu.search.shift import find_shift
+from app.prnu.signal.scene import read_scene
 from app.validation.corpus import read_photo
 from app.validation.methods import METHODS
 from benchmarks.subject import Subject, seconds
@@ -41,7 +45,13 @@ def stages(folder: Path) -> Iterator[Row]:
     photo, frame = read_photo(subject.own), _frame(subject)
     search = partial(auto.search, frame, TrackerSettings(), Progress())
     proposal, tables = search(), seconds(partial(_tables, frame))
-    mapping = proposal.finding.mapping
+    mapping, fingerprint = proposal.finding.mapping, subject.enrol()
+
+    def spread_test() -> float:
+        scene = read_scene(photo.pixels)
+        prediction = Prediction(scene, fingerprint.quality, MEGAPIXELS, None, resized=False)
+        return Presence.of(proposal.finding.blocks, prediction).missing_share
+
     times = {
         "Decode": seconds(partial(read_photo, subject.own)),
         "Residual": seconds(partial(Query.from_photo, photo)),
@@ -52,6 +62,10 @@ def stages(folder: Path) -> Iterator[Row]:
         "Refine the centre (promising scores only)": seconds(partial(auto.refine, proposal)),
         "Search for a shift (unless a score is decisive)": seconds(partial(find_shift, frame)),
         "Controls": seconds(partial(scrutinise, proposal.finding, 0)),
+        "Prediction, and the test for missing noise": seconds(spread_test),
+        "Comparison with the references' sketches": seconds(
+            partial(likeness, photo.pixels, proposal.finding, fingerprint.sketches)
+        ),
     }
     yield [f"Stage at {MEGAPIXELS} MP", "ms", "Share"]
     for name, taken in times.items():

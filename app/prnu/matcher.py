@@ -87,6 +87,8 @@ def match(
         warnings += cautions.weak_photo_cautions(prediction, np.prod(sensor) / 1e6, threshold)
         warnings += cautions.weak_fingerprint_cautions(fingerprint.quality)
     rarity = best.rarity(camera_rate, discounted_z)
+    # A true photo of an unexplained shape was cropped, perhaps in a way that no search covers.
+    cropped = any(warning.code == "size_unexplained" for warning in warnings)
     result = MatchResult(
         verdict="match" if matched else "no_match",
         cpce=finding.cpce,
@@ -112,7 +114,7 @@ def match(
             rarity,
             finding.cpce,
             matched=matched,
-            chance_of_nothing=prediction.chance_of_nothing,
+            chance_of_nothing=1 if cropped else prediction.chance_of_nothing,
             partial=bool(presence and presence.missing_share),
         ),
         expected=prediction.described(None if matched else threshold),

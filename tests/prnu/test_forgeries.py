@@ -112,6 +112,7 @@ def test_a_no_match_weighs_less_where_a_true_photo_would_have_shown_nothing():
     assert bright.expected.low > bright.threshold and dark.expected.cpce < dark.threshold
     assert bright.support.favours == "another_sensor" and dark.support.favours == "neither"
     assert {"photo_dark", "photo_small"} <= codes(dark)
+    assert examine(photo()[:500, 100:]).support.favours == "neither"
 
 
 def test_no_excuse_is_made_for_a_photo_that_would_have_matched():

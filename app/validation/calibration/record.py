@@ -100,9 +100,9 @@ def _family_record(name: str, scored: list[tuple[Run, Score]], wrong: list[Run])
         for label, scale in (("low", low), ("estimate", middle), ("high", model.tail_scale))
     }
     searches = {run.search for run, _ in scored}
-    backing = (
-        [r for r in wrong if r.search == "auto"] if "auto" in searches else [r for r, _ in scored]
-    )
+    # A wider search scores several sweeps, but is one trial.
+    searches = {"auto"} if "auto" in searches else searches
+    backing = [run for run in wrong if run.search in searches]
     rows = [(run, model.rarity(max(s.score, 0), s.megapixels), s.score) for run, s in scored]
     return {
         "model": asdict(model),
