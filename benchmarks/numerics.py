@@ -50,7 +50,7 @@ def stages(folder: Path) -> Iterator[Row]:
     def spread_test() -> float:
         scene = read_scene(photo.pixels)
         prediction = Prediction(scene, fingerprint.quality, MEGAPIXELS, None, resized=False)
-        return Presence.of(proposal.finding.blocks, prediction).missing_share
+        return Presence.of(proposal.finding, prediction, fingerprint.coverage).missing_share
 
     times = {
         "Decode": seconds(partial(read_photo, subject.own)),

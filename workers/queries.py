@@ -93,7 +93,7 @@ def load_fingerprint(
         row = session.get_one(FingerprintRow, stored.id)
         digest = row.probe  # First, so that an erasure in between is refused with the matrix.
         matrix = matrices.load(session, row)
-        return Fingerprint(matrix, stored.quality, digests.sketches_in(digest))
+        return digests.completed(Fingerprint(matrix, stored.quality), digest)
 
     return memory.fingerprint(stored.id, lambda: attempt.read(read))
 

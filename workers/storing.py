@@ -90,7 +90,7 @@ def _prepare(attempt: Attempt, draft: Draft) -> _Ready:
             session, made, twins, extending="extends" in job.request
         )
     )
-    return _Ready(made, encoding.result(), digests.encode(probe, draft.fingerprint.sketches))
+    return _Ready(made, encoding.result(), digests.encode(probe, draft.fingerprint))
 
 
 def _add(session: Session, actor: Actor, job: JobRow, ready: _Ready) -> None:

@@ -18,12 +18,14 @@ Sketches = list[tuple[str, np.ndarray]]
 class Fingerprint:
     """``matrix`` is float32 with about unit variance, and loses nothing as float16.
 
-    ``sketches`` has each reference's name and sketch, in the frame of the matrix.
+    ``sketches`` has each reference's name and sketch, in the frame of the matrix. ``coverage``
+    is a coarse grid over that frame, under 1 where the references showed the sensor poorly.
     """
 
     matrix: np.ndarray
     quality: FingerprintQuality
     sketches: Sketches = field(default_factory=list)
+    coverage: np.ndarray = field(default_factory=lambda: np.ones((1, 1), np.float32))
 
     def __post_init__(self) -> None:
         self.matrix = np.require(self.matrix, np.float32, ["C", "W"])

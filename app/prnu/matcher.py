@@ -72,7 +72,7 @@ def match(
     matched = finding.cpce > threshold
 
     prediction = _predict(trial.query, fingerprint, finding.frame if matched else trial.likeliest)
-    presence = Presence.of(finding.blocks, prediction) if matched else None
+    presence = Presence.of(finding, prediction, fingerprint.coverage) if matched else None
 
     warnings = list(cautions.artefact_cautions(best.scrutiny, finding.cpce, best.threshold))
     warnings += same_model_cautions(controls if notable else [])

@@ -87,6 +87,15 @@ def test_a_region_that_could_not_have_shown_is_not_missing(level):
     assert np.mean(states(result)[mask([BOX])] == ord("?")) > 0.75
 
 
+def test_a_region_where_the_camera_never_shows_its_noise_is_not_missing():
+    camera = SimulatedCamera((1024, 1280), 8, strength=0.004)
+    camera.prnu[512:, 768:] = 0
+    made = enrol(scenes.references([camera.photo(n, flat=True) for n in range(6)])).fingerprint
+    shot = camera.photo(9, flat=True)
+    assert examine(shot, made).warnings == []
+    assert "partial_evidence" in codes(examine(shot, Fingerprint(made.matrix, made.quality)))
+
+
 def test_honest_photos_raise_no_alarm():
     for pixels in (photo(), Lens().correct(photo()), scenes.jpeg(scenes.resized(photo(), 0.8), 85)):
         result = examine(pixels, localise=True)

@@ -10,6 +10,8 @@ from scipy import ndimage
 
 from app.prnu.decision.prediction import Prediction
 from app.prnu.maps.blocks import tile_sums
+from app.prnu.maps.finding import Finding
+from app.prnu.maps.sketch import places, sampled
 from app.prnu.results import Box, NoiseMap
 
 _TILES = 28
@@ -38,8 +40,8 @@ class Presence:
     part: float
 
     @classmethod
-    def of(cls, blocks: np.ndarray, prediction: Prediction) -> "Presence":
-        clarity = prediction.scene.clarity
+    def of(cls, finding: Finding, prediction: Prediction, coverage: np.ndarray) -> "Presence":
+        blocks, frame, clarity = finding.blocks, finding.frame, prediction.scene.clarity
         rows, columns = (
             np.arange(size) * cells // size
             for size, cells in zip(blocks.shape, clarity.shape, strict=True)
@@ -51,6 +53,9 @@ class Presence:
         found, predicted, noise = (
             tile_sums(weight * each, _TILES) for each in (blocks, mean, weight * variance)
         )
+        at = places(found.shape, finding.mapping, frame.query.shape, frame.reference.shape)
+        share = sampled(coverage, at, "nearest")
+        found, predicted, noise = found * share, predicted * share**2, noise * share**2
         ample = prediction.basis != "other_cameras" and prediction.strength >= _AMPLE_STRENGTH
         return cls(found, predicted, noise, _PART if ample else _PART_IF_FAINT)
 

@@ -85,7 +85,8 @@ def weigh(
     if capped:
         sentences.append(
             f"That is the most that {strangers:,} trials with other sensors can back. Their "
-            f"highest score in the same test was {record['highest']:,.0f}, and this one is {cpce:,.0f}."
+            f"highest score in the same test was {record['highest']:,.0f}, and this one is "
+            f"{cpce:,.0f}."
         )
     if not matched and ratio > NOTABLE_RATIO:
         sentences.append("It falls short of the threshold for a match.")

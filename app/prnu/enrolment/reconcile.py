@@ -42,7 +42,8 @@ def reconcile(
         return None
     quality = grade(records, bands.agreement if bands else None, matrix.size / 1e6)
     sketches = [(record.reference.name, record.sketch) for record in pool.members]
-    return Fingerprint(matrix, quality, sketches)
+    fingerprint = Fingerprint(matrix, quality, sketches)
+    return replace(fingerprint, coverage=bands.coverage) if bands else fingerprint
 
 
 def gather(stack: Stack, records: list[Record], report: Callable[[], None]) -> tuple[Pool, bool]:

@@ -39,10 +39,12 @@ def places(grid: Shape, mapping: RadialMap, query: Shape, reference: Shape) -> n
     return ((mapping.apply(points)[:, ::-1] + 0.5) / reference).reshape(*grid, 2)
 
 
-def sampled(trace: np.ndarray, at: np.ndarray) -> np.ndarray:
-    """Read a sketch at ``places``. Outside it there is zero."""
+def sampled(trace: np.ndarray, at: np.ndarray, outside: str = "constant") -> np.ndarray:
+    """Read any coarse picture of the frame at ``places``. By default, outside it there is zero."""
     coordinates = np.moveaxis(at * trace.shape - 0.5, -1, 0)
-    return np.asarray(ndimage.map_coordinates(trace, coordinates, np.float32, order=1))
+    return np.asarray(
+        ndimage.map_coordinates(trace, coordinates, np.float32, order=1, mode=outside)
+    )
 
 
 @kernel

@@ -17,14 +17,19 @@ _WEIGHT_LIMITS = 0.15, 4.0
 # A query may be noisier than the references were in a band that they have almost empty.
 _NOISE_FLOOR = 0.3
 _ENOUGH_TILES = 96
+_BENEFIT_Z = 2.0
 
 
 @dataclass(frozen=True)
 class Bands:
-    """A weight for each band, and the halves' score per megapixel before weighting."""
+    """A weight for each band, and the halves' score per megapixel before weighting.
+
+    ``coverage`` has, for tiles over the frame, how well the halves agree there: 1 is as usual.
+    """
 
     weights: np.ndarray
     agreement: float
+    coverage: np.ndarray
 
     def gain(self, frequency: np.ndarray) -> np.ndarray:
         return np.interp(frequency, _CENTRES, self.weights).astype(np.float32)
@@ -74,9 +79,17 @@ def learn_bands(
     estimate, doubt = shared / noisiness, variance / noisiness**2
     level = shared.sum() / noisiness.sum()
     if level <= 0:
-        return Bands(np.ones(len(sizes)), 0.0)
+        return Bands(np.ones(len(sizes)), 0.0, np.ones((1, 1), np.float32))
     trust = 1 / (1 + doubt / (_PRIOR_SPREAD * level) ** 2)
-    return Bands((1 + trust * (estimate / level - 1)).clip(*_WEIGHT_LIMITS), float(agreement))
+    weights = (1 + trust * (estimate / level - 1)).clip(*_WEIGHT_LIMITS)
+    tile_z = cross @ weights / np.sqrt(tile_variance @ weights**2)
+    return Bands(weights, float(agreement), _coverage(tile_z.reshape(-1, columns)))
+
+
+def _coverage(tile_z: np.ndarray) -> np.ndarray:
+    """Compare each tile with the median one. Where the noise is faint, all are taken as alike."""
+    usual = max(float(np.median(tile_z)), 0.0)
+    return ((tile_z.clip(0) + _BENEFIT_Z) / (usual + _BENEFIT_Z)).clip(max=1).astype(np.float32)
 
 
 def _band_members() -> tuple[np.ndarray, np.ndarray]:

@@ -1,20 +1,22 @@
 """What is kept beside a fingerprint's matrix, as .npy arrays one after another.
 
-The first is its probe. Any that follow are its references' names, and then their sketches.
+The first is its probe. Any that follow are its coverage, its references' names and their sketches.
 """
 
 import io
 import json
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from app.prnu.fingerprint import Sketches
+from app.prnu.fingerprint import Fingerprint
 
 
-def encode(probe: np.ndarray, sketches: Sketches) -> bytes:
-    file = io.BytesIO()
+def encode(probe: np.ndarray, fingerprint: Fingerprint) -> bytes:
+    file, sketches = io.BytesIO(), fingerprint.sketches
     names = np.array(json.dumps([name for name, _ in sketches]))
-    for array in (probe, names, *(each for _, each in sketches)):
+    for array in (probe, fingerprint.coverage, names, *(each for _, each in sketches)):
         np.save(file, array, allow_pickle=False)
     return file.getvalue()
 
@@ -23,9 +25,11 @@ def probe_in(digest: bytes) -> np.ndarray:
     return np.asarray(np.load(io.BytesIO(digest), allow_pickle=False))
 
 
-def sketches_in(digest: bytes) -> Sketches:
-    np.load(file := io.BytesIO(digest), allow_pickle=False)
+def completed(fingerprint: Fingerprint, digest: bytes) -> Fingerprint:
+    file = io.BytesIO(digest)
+    following = partial(np.load, file, allow_pickle=False)
+    following()
     if file.tell() == len(digest):  # Engine 1.0.0 kept only the probe.
-        return []
-    names = json.loads(str(np.load(file, allow_pickle=False)))
-    return [(name, np.load(file, allow_pickle=False)) for name in names]
+        return fingerprint
+    coverage, names = following(), json.loads(str(following()))
+    return replace(fingerprint, coverage=coverage, sketches=[(name, following()) for name in names])
