@@ -72,7 +72,9 @@ def match(
     matched = finding.cpce > threshold
 
     prediction = _predict(trial.query, fingerprint, finding.frame if matched else trial.likeliest)
-    presence = Presence.of(finding, prediction, fingerprint.coverage) if matched else None
+    presence = None
+    if matched:
+        presence = Presence.of(finding, prediction, fingerprint.coverage, best.scrutiny.pattern_z)
 
     warnings = list(cautions.artefact_cautions(best.scrutiny, finding.cpce, best.threshold))
     warnings += same_model_cautions(controls if notable else [])

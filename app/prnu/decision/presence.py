@@ -40,7 +40,10 @@ class Presence:
     part: float
 
     @classmethod
-    def of(cls, finding: Finding, prediction: Prediction, coverage: np.ndarray) -> "Presence":
+    def of(
+        cls, finding: Finding, prediction: Prediction, coverage: np.ndarray, pattern_z: float = 0.0
+    ) -> "Presence":
+        """A regular pattern of strength ``pattern_z`` can cancel as much noise as it can mimic."""
         blocks, frame, clarity = finding.blocks, finding.frame, prediction.scene.clarity
         rows, columns = (
             np.arange(size) * cells // size
@@ -57,7 +60,8 @@ class Presence:
         share = sampled(coverage, at, "nearest")
         found, predicted, noise = found * share, predicted * share**2, noise * share**2
         ample = prediction.basis != "other_cameras" and prediction.strength >= _AMPLE_STRENGTH
-        return cls(found, predicted, noise, _PART if ample else _PART_IF_FAINT)
+        part = (_PART if ample else _PART_IF_FAINT) - pattern_z / max(float(blocks.sum()), 1)
+        return cls(found, predicted, noise, max(part, _MOST_LEFT))
 
     @cached_property
     def gaps(self) -> list[Box]:
