@@ -13,7 +13,13 @@ _FILE = {
     "height": 2000,
     "bit_depth": 8,
 }
-_QUALITY = {"grade": "good", "references_used": 24, "agreement": 1900.0, "advice": []}
+_QUALITY = {
+    "grade": "good",
+    "references_used": 24,
+    "agreement": 1900.0,
+    "advice": [],
+    "strength": {"typical": 29.0, "spread": 0.1, "highest": 27.5, "jpeg_quality": 95},
+}
 
 MATCH_RESULT: Json = {
     "kind": "match",

@@ -60,7 +60,7 @@ def test_the_client_has_a_model_for_each_kind_of_result():
 @pytest.mark.parametrize(
     ("route", "options", "arguments"),
     [
-        ("matches", SearchOptions, {"image", "camera_id", "fingerprint_id"}),
+        ("matches", SearchOptions, {"image", "camera_id", "fingerprint_id", "localise"}),
         ("identifications", SearchOptions, {"image", "camera_ids"}),
         ("enrolments", NewCameraOptions, {"images", "label"}),
     ],

@@ -32,6 +32,8 @@ def http(behind, tmp_path_factory):
             headers={"Authorization": f"Bearer {behind.key}"},
             verify=trusted,
             timeout=60,
+            # After an early refusal, nginx closes a connection that it had offered to keep.
+            limits=httpx.Limits(max_keepalive_connections=0),
             trust_env=False,
         ) as client,
     ):
