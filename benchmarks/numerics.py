@@ -10,7 +10,7 @@ from app.prnu.compute.threads import in_parallel, thread_count
 from app.prnu.decision.evidence import scrutinise
 from app.prnu.decision.likeness import likeness
 from app.prnu.decision.prediction import Prediction
-from app.prnu.decision.presence import Presence
+from app.prnu.decision.presence import measure_presence
 from app.prnu.maps.blocks import correlate
 from app.prnu.maps.fold import fold
 from app.prnu.maps.framing import Frame, Layout, build_frame
@@ -50,7 +50,7 @@ def stages(folder: Path) -> Iterator[Row]:
     def spread_test() -> float:
         scene = read_scene(photo.pixels)
         prediction = Prediction(scene, fingerprint.quality, MEGAPIXELS, None, resized=False)
-        return Presence.of(proposal.finding, prediction, fingerprint.coverage).missing_share
+        return measure_presence(proposal.finding, prediction, fingerprint.coverage).missing_share
 
     times = {
         "Decode": seconds(partial(read_photo, subject.own)),

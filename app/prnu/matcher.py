@@ -13,7 +13,7 @@ from app.prnu.decision.evidence import tile_scores
 from app.prnu.decision.geometry import describe_geometry
 from app.prnu.decision.likeness import likeness_cautions
 from app.prnu.decision.prediction import Prediction
-from app.prnu.decision.presence import Presence, unmapped
+from app.prnu.decision.presence import measure_presence, unmapped
 from app.prnu.decision.profile import measure_annuli, profile_rows
 from app.prnu.decision.same_model import Sibling, same_model_cautions, score_siblings, shared_z
 from app.prnu.decision.support import weigh
@@ -74,7 +74,9 @@ def match(
     prediction = _predict(trial.query, fingerprint, finding.frame if matched else trial.likeliest)
     presence = None
     if matched:
-        presence = Presence.of(finding, prediction, fingerprint.coverage, best.scrutiny.pattern_z)
+        presence = measure_presence(
+            finding, prediction, fingerprint.coverage, best.scrutiny.pattern_z
+        )
 
     warnings = list(cautions.artefact_cautions(best.scrutiny, finding.cpce, best.threshold))
     warnings += same_model_cautions(controls if notable else [])

@@ -22,6 +22,8 @@ _PART, _PART_IF_FAINT, _AMPLE_STRENGTH = 0.45, 0.3, 20.0
 # Of the predicted evidence. The level of the rest cannot be known from less than the second.
 _LEAST_REGION, _LEAST_REST = 0.015, 0.005
 _MOST_REGIONS = 8
+# Detail drowns some cameras' noise far more than others'. A faint photo cannot show how much.
+_DETAIL_COSTS = (0, 1, 2, 4)
 # A tile that promises less than this share of the usual could not have shown.
 _ABLE = 0.25
 _PRESENT_Z, _PRESENT_PART = 3.0, 0.3
@@ -39,29 +41,10 @@ class Presence:
     variance: np.ndarray
     part: float
 
-    @classmethod
-    def of(
-        cls, finding: Finding, prediction: Prediction, coverage: np.ndarray, pattern_z: float = 0.0
-    ) -> "Presence":
-        """A regular pattern of strength ``pattern_z`` can cancel as much noise as it can mimic."""
-        blocks, frame, clarity = finding.blocks, finding.frame, prediction.scene.clarity
-        rows, columns = (
-            np.arange(size) * cells // size
-            for size, cells in zip(blocks.shape, clarity.shape, strict=True)
-        )
-        # A block's scatter is nought wherever the photo or the fingerprint has nothing to compare.
-        variance = ndimage.uniform_filter(np.square(blocks, dtype=float), 6).clip(0) * (blocks != 0)
-        mean = clarity[np.ix_(rows, columns)] * np.sqrt(variance)
-        weight = mean / (variance + 0.2 * variance.mean() + 1e-30)
-        found, predicted, noise = (
-            tile_sums(weight * each, _TILES) for each in (blocks, mean, weight * variance)
-        )
-        at = places(found.shape, finding.mapping, frame.query.shape, frame.reference.shape)
-        share = sampled(coverage, at, "nearest")
-        found, predicted, noise = found * share, predicted * share**2, noise * share**2
-        ample = prediction.basis != "other_cameras" and prediction.strength >= _AMPLE_STRENGTH
-        part = (_PART if ample else _PART_IF_FAINT) - pattern_z / max(float(blocks.sum()), 1)
-        return cls(found, predicted, noise, max(part, _MOST_LEFT))
+    @property
+    def z_outside_gaps(self) -> float:
+        found, _, variance = self._outside(self._mask(self.gaps))
+        return float(found.sum() / np.sqrt(variance.sum() + 1e-30))
 
     @cached_property
     def gaps(self) -> list[Box]:
@@ -122,6 +105,41 @@ class Presence:
         for left, top, right, bottom in boxes:
             mask[top:bottom, left:right] = True
         return mask
+
+
+def measure_presence(
+    finding: Finding, prediction: Prediction, coverage: np.ndarray, pattern_z: float = 0.0
+) -> Presence:
+    """Lay the prediction over a finding, with the cost of detail that fits this photo best.
+
+    A regular pattern of strength ``pattern_z`` can cancel as much noise as it can mimic.
+    """
+    blocks, frame, scene = finding.blocks, finding.frame, prediction.scene
+    ample = prediction.basis != "other_cameras" and prediction.strength >= _AMPLE_STRENGTH
+    part = (_PART if ample else _PART_IF_FAINT) - pattern_z / max(float(blocks.sum()), 1)
+    rows, columns = (
+        np.arange(size) * cells // size
+        for size, cells in zip(blocks.shape, scene.level.shape, strict=True)
+    )
+    # A block's scatter is nought wherever the photo or the fingerprint has nothing to compare.
+    variance = ndimage.uniform_filter(np.square(blocks, dtype=float), 6).clip(0) * (blocks != 0)
+    grid = tile_sums(blocks, _TILES).shape
+    at = places(grid, finding.mapping, frame.query.shape, frame.reference.shape)
+    share = sampled(coverage, at, "nearest")
+
+    def under(clarity: np.ndarray) -> Presence:
+        mean = clarity[np.ix_(rows, columns)] * np.sqrt(variance)
+        weight = mean / (variance + 0.2 * variance.mean() + 1e-30)
+        found, predicted, noise = (
+            tile_sums(weight * each, _TILES) for each in (blocks, mean, weight * variance)
+        )
+        return Presence(
+            found * share, predicted * share**2, noise * share**2, max(part, _MOST_LEFT)
+        )
+
+    clarity, detail = scene.clarity, scene.detail
+    fits = (under(clarity / detail**cost) for cost in (_DETAIL_COSTS if ample else [0]))
+    return max(fits, key=lambda presence: presence.z_outside_gaps)
 
 
 def unmapped(picture: Box) -> NoiseMap:

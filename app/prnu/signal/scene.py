@@ -35,8 +35,12 @@ class Scene:
         or smoothing has taken the noise with it.
         """
         light = self.lit * ((self.level + 1) / _USUAL_LEVEL) ** 0.6
-        drowned = (1 + self.grain**2) ** 0.25 * (1 + (self.texture / 8) ** 2) ** 0.15
-        return light / drowned * (self.grain + 0.02) / (self.grain + 0.12)
+        return light / self.detail * (self.grain + 0.02) / (self.grain + 0.12)
+
+    @property
+    def detail(self) -> np.ndarray:
+        """Return how many times the scene's own detail weakens the sensor's noise."""
+        return (1 + self.grain**2) ** 0.25 * (1 + (self.texture / 8) ** 2) ** 0.15
 
     @property
     def mean_clarity(self) -> float:
