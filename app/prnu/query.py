@@ -11,6 +11,7 @@ from app.prnu.compute.resample import shrink
 from app.prnu.photo import Hints, NoUsableSignal, Photo, Shape
 from app.prnu.results import Box
 from app.prnu.signal.borders import find_picture
+from app.prnu.signal.copies import copy_residual
 from app.prnu.signal.residual import Residual, extract_residual, luminance
 from app.prnu.signal.scene import Scene, read_scene
 
@@ -39,6 +40,10 @@ class Query:
     @cached_property
     def fine_residual(self) -> np.ndarray:
         return extract_residual(self.photo.pixels, fine=True).values
+
+    @cached_property
+    def copy_residual(self) -> np.ndarray:
+        return copy_residual(self.photo.pixels, self.photo.hints.jpeg_table)
 
     @cached_property
     def picture(self) -> "tuple[Box, Query] | None":

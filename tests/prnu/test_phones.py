@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
+from app.prnu.compute.resample import resize
 from app.prnu.decision.same_model import Sibling
 from app.prnu.decision.support import cap_for, weigh
 from app.prnu.decision.thresholds import LOWEST_THRESHOLD, calibration
@@ -18,6 +19,7 @@ from app.prnu.results import Optics
 from app.prnu.signal.bands import learn_bands
 from app.prnu.signal.residual import extract_residual
 from app.prnu.simulate import SimulatedCamera
+from app.validation.corrections import corrections
 from tests.prnu.scenes import (
     SHAPE,
     camera,
@@ -193,3 +195,16 @@ def test_a_fine_residual_holds_more_of_the_sensor_under_texture():
         for each in (False, True)
     )
     assert fine > quick
+
+
+def test_a_copys_residual_holds_more_of_the_sensor_than_the_usual_one():
+    pattern = noise(SHAPE, 1)
+    scene = 128 + 90 * ndimage.gaussian_filter(noise(SHAPE, 2), 1.5) * np.linspace(0, 1, SHAPE[1])
+    copy = corrections("messenger")[0].apply(Photo((scene + pattern).astype(np.uint8)))
+    query = Query.from_photo(copy)
+    pattern = resize(pattern, query.shape)
+    usual, closer = (
+        np.corrcoef(each.ravel(), pattern.ravel())[0, 1]
+        for each in (query.residual.values, query.copy_residual)
+    )
+    assert closer > usual

@@ -23,6 +23,7 @@ from app.prnu.search.methods import plain
 from app.prnu.search.radial import radial_candidate
 from app.prnu.search.shift import find_shift
 from app.prnu.search.trial import Trial
+from app.prnu.signal.copies import levelled
 
 _JPEG_BLOCK = 16
 # About one wrong camera in 100,000 scores this on the grid.
@@ -47,9 +48,19 @@ def _aligned(trial: Trial, rate: float) -> Iterator[Candidate]:
     for frame in trial.frames():
         finding = plain.search(frame)
         if _WORTH_A_CLOSER_LOOK < finding.cpce <= LOWEST_THRESHOLD and frame.query_shrink == 1:
-            closer = replace(frame, query=trial.query.fine_residual)
-            finding = Finding(plain.FAMILY, closer, finding.mapping)
+            finding = Finding(plain.FAMILY, _closer(trial, frame), finding.mapping)
         yield Candidate(finding, rate / trial.frame_count)
+
+
+def _closer(trial: Trial, frame: Frame) -> Frame:
+    if frame.reference_shrink == 1:
+        return replace(frame, query=trial.query.fine_residual)
+    return replace(
+        frame,
+        query=trial.query.copy_residual,
+        reference=levelled(frame.reference),
+        prepare=lambda matrix: levelled(frame.prepare(matrix)),
+    )
 
 
 def _shifted(trial: Trial, rate: float) -> Iterator[Candidate]:

@@ -1,4 +1,4 @@
-"""Match a fingerprint to what a JPEG's quantisation has left of the sensor's noise."""
+"""Match a fingerprint or a residual to what a JPEG has left of the sensor's noise."""
 
 from collections.abc import Sequence
 
@@ -12,6 +12,8 @@ from app.prnu.signal.artefacts import apply_gain
 _HALVING_STEP = 32.0
 _FREQUENCIES = np.linspace(0, 0.72, 19)
 _SMOOTHING = 0.04
+# What a coefficient counts if it was rounded to nought, and what a block's mean does.
+_ERASED, _BLOCK_MEAN = 0.5, 0.6
 
 
 def as_compressed(reference: np.ndarray, jpeg_table: Sequence[int]) -> np.ndarray:
@@ -26,3 +28,19 @@ def as_compressed(reference: np.ndarray, jpeg_table: Sequence[int]) -> np.ndarra
     apply_gain(spectrum, padded, lambda frequency: np.interp(frequency, _FREQUENCIES, gains))
     damped = fft.irfft2(spectrum, padded, overwrite_x=True, workers=thread_count())
     return np.ascontiguousarray(damped[:height, :width])
+
+
+def as_quantised(residual: np.ndarray, grey: np.ndarray, jpeg_table: Sequence[int]) -> np.ndarray:
+    """Damp what ``residual`` holds in the coefficients that the JPEG of ``grey`` did not keep."""
+    rows, columns = (size // 8 for size in grey.shape)
+    whole = np.s_[: 8 * rows, : 8 * columns]
+    own, picture = (
+        fft.dctn(each[whole].reshape(rows, 8, columns, 8), axes=(1, 3), norm="ortho")
+        for each in (residual, grey)
+    )
+    kept = np.abs(picture) > np.reshape(jpeg_table, (1, 8, 1, 8)) / 2
+    weights = np.where(kept, np.float32(1), np.float32(_ERASED))
+    weights[:, 0, :, 0] = _BLOCK_MEAN
+    damped = residual.copy()
+    damped[whole] = fft.idctn(own * weights, axes=(1, 3), norm="ortho").reshape(8 * rows, -1)
+    return damped

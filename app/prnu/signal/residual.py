@@ -31,18 +31,24 @@ class Residual:
 
 
 def extract_residual(pixels: np.ndarray, *, sigma: float = SIGMA, fine: bool = False) -> Residual:
-    """Denoise the luminance of ``pixels`` and weight it by √brightness over local variance.
-
-    A ``fine`` residual is the mean over four placings of the wavelet grid. It takes four times as
-    long, and holds less of the denoiser's own error.
-    """
+    """Denoise the luminance of ``pixels``, and weight the noise."""
     grey, light = luminance(pixels)
-    noise = wavelet_noise(grey, sigma=sigma)
-    if fine:
-        for top, left in _OTHER_PLACINGS:
-            noise[top:, left:] += wavelet_noise(grey[top:, left:].copy(), sigma=sigma)
-        noise /= np.float32(1 + len(_OTHER_PLACINGS))
+    noise = (fine_noise if fine else wavelet_noise)(grey, sigma=sigma)
     del grey
+    return weighted(noise, light)
+
+
+def fine_noise(grey: np.ndarray, *, sigma: float) -> np.ndarray:
+    """Average four placings of the wavelet grid, which leaves less of the denoiser's own error."""
+    noise = wavelet_noise(grey, sigma=sigma)
+    for top, left in _OTHER_PLACINGS:
+        noise[top:, left:] += wavelet_noise(grey[top:, left:].copy(), sigma=sigma)
+    noise /= np.float32(1 + len(_OTHER_PLACINGS))
+    return noise
+
+
+def weighted(noise: np.ndarray, light: np.ndarray) -> Residual:
+    """Weight ``noise``, in place, by √brightness over its local variance."""
     energy = np.empty([-(-size // _CELL) for size in noise.shape], np.float32)
     over_rows(_cell_energy, len(energy), noise, energy)
     variance, sampled_light = float(energy.mean()), light[::_CELL, ::_CELL]
