@@ -9,12 +9,15 @@ from app.prnu.compute.resample import shrink
 from app.prnu.maps.framing import Frame, Layout, build_frame
 from app.prnu.maps.radial import frame_centre, half_diagonal
 from app.prnu.query import Query
+from app.prnu.signal.copies import levelled
 
 # A correction alone scales the middle of a photo by up to this, either way.
 LENS_SCALE = 1.12
 # Seeds are sought with the sensor's half-diagonal at most this long. Much less loses them.
 _WORKING_RADIUS_PX = 1500
 _SPAN = 1.2
+# Up to this size, a photo can afford the slower residual of a reduced copy.
+_EXPORT_PIXELS = 4_500_000
 # Further out than this, a correction is no longer just a change of scale.
 _DISC, _DISC_SHARE = 0.27, 0.54
 _RMS_WINDOW, _RMS_FLOOR = 33, 0.3
@@ -63,18 +66,20 @@ class Pairs:
     def _build(self, scale: float) -> Frame:
         factor = self.sensor_shrink(scale)
         if factor not in self._references:
-            self._references[factor] = shrink(self.fingerprint, factor)
+            self._references[factor] = levelled(shrink(self.fingerprint, factor))
         reference, query_shrink = self._references[factor], max(1.0, scale * factor)
         if scale > 1:
             residual = self.query.shrunk_residual(scale)
             residual = shrink(residual, factor)
         else:
-            residual = shrink(self.query.residual.values, query_shrink)
-        frame = Frame("crop", _levelled(residual), reference, [], frame_centre(reference.shape))
+            exported = self.query.residual.values.size < min(_EXPORT_PIXELS, self.fingerprint.size)
+            values = self.query.copy_residual if exported else self.query.residual.values
+            residual = shrink(values, query_shrink)
+        frame = Frame("crop", _evened(residual), reference, [], frame_centre(reference.shape))
         return replace(frame, query_shrink=query_shrink, reference_shrink=factor)
 
 
-def _levelled(residual: np.ndarray) -> np.ndarray:
+def _evened(residual: np.ndarray) -> np.ndarray:
     power = ndimage.uniform_filter(np.square(residual), _RMS_WINDOW)
     power += np.float32(_RMS_FLOOR * power.mean() + 1e-20)
     return residual / np.sqrt(power)
