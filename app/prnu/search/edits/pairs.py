@@ -72,8 +72,8 @@ class Pairs:
             residual = self.query.shrunk_residual(scale)
             residual = shrink(residual, factor)
         else:
-            exported = self.query.residual.values.size < min(_EXPORT_PIXELS, self.fingerprint.size)
-            values = self.query.copy_residual if exported else self.query.residual.values
+            small = self.query.residual.values.size < _EXPORT_PIXELS
+            values = self.query.copy_residual if small else self.query.residual.values
             residual = shrink(values, query_shrink)
         frame = Frame("crop", _evened(residual), reference, [], frame_centre(reference.shape))
         return replace(frame, query_shrink=query_shrink, reference_shrink=factor)

@@ -15,7 +15,7 @@ from app.prnu.search.edits.seeds import Seed
 
 FAMILY = "grown"
 # How many seeds go on, how many half-diagonals beyond their disc, and in how many steps a ring.
-_HEATS = ((96, 0.1, 1), (16, 0.25, 2), (2, 2.0, 2))
+_HEATS = ((288, 0.1, 1), (16, 0.25, 2), (2, 2.0, 2))
 _FAVOURITES = 4
 # No wrong seed grows to this, so the rest need not be tried.
 UNMISTAKABLE_Z = 10.0
