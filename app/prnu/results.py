@@ -158,7 +158,7 @@ class Evidence:
 class ExpectedScore:
     """What a photo like this one would score if the camera took it, and the search found its map.
 
-    Nine in ten should lie between ``low`` and ``high``. ``basis`` says whence the camera's
+    Most lie between ``low`` and ``high``. ``basis`` says whence the camera's
     strength is known: from each reference's score, from their agreement alone, or not at all.
     """
 

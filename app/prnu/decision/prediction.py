@@ -15,7 +15,7 @@ _OWN_ERROR, _IF_RESIZED, _FROM_AGREEMENT, _FROM_OTHER_CAMERAS = 0.3, 0.65, 0.6, 
 # The median strength of the tuning cameras.
 _USUAL_STRENGTH = 15.0
 _COMPRESSION_POWER = 0.3
-_NINE_IN_TEN = 1.645
+_RANGE_DEVIATIONS = 1.645
 # The variance of the blocks' signal over its mean squared, in an ordinary scene.
 _UNEVENNESS = 0.2
 # A search finds about this much in noise, so a true photo under it looks like a stranger.
@@ -73,11 +73,11 @@ class Prediction:
 
     @property
     def low(self) -> float:
-        return self.cpce * math.exp(-2 * _NINE_IN_TEN * self.spread)
+        return self.cpce * math.exp(-2 * _RANGE_DEVIATIONS * self.spread)
 
     @property
     def high(self) -> float:
-        return self.cpce * math.exp(2 * _NINE_IN_TEN * self.spread)
+        return self.cpce * math.exp(2 * _RANGE_DEVIATIONS * self.spread)
 
     @property
     def chance_of_nothing(self) -> float:
@@ -91,7 +91,7 @@ class Prediction:
             if self.basis == "other_cameras":
                 return None
             bright = replace(self, scene=self.scene.brightened())
-            best = bright.z * math.exp(_NINE_IN_TEN * _FROM_AGREEMENT)
+            best = bright.z * math.exp(_RANGE_DEVIATIONS * _FROM_AGREEMENT)
         else:
             best = max(strength.highest * math.sqrt(self.megapixels), self.z)
         return (best * (_CEILING_IF_RESIZED if self.resized else _CEILING) + _CHANCE_Z) ** 2
@@ -100,7 +100,7 @@ class Prediction:
         cpce, low, high = (float(f"{each:.2g}") for each in (self.cpce, self.low, self.high))
         sentences = [
             f"If this camera took a photo like this one, it would score about {cpce:,.0f} "
-            f"({low:,.0f} to {high:,.0f} in nine cases of ten), unless it was edited in a way "
+            f"(most likely {low:,.0f} to {high:,.0f}), unless it was edited in a way "
             "that the search does not cover."
         ]
         if missed_threshold and high < missed_threshold:
