@@ -13,10 +13,11 @@ from rich.progress import track
 from rich.table import Table
 from rich.text import Text
 
-from app.prnu.options import Search
+from app.prnu.options import MatchOptions, Search
 
 if TYPE_CHECKING:
     from app.validation.corpus import Camera
+    from app.validation.forgeries import Forgery
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -77,7 +78,7 @@ def validate(
 ) -> None:
     """Measure matches and false matches on your own cameras, under known corrections."""
     from app.cli.operate.opening import load_settings
-    from app.validation import corpus, corrections, forgeries, methods, plots, summary, trials
+    from app.validation import corpus, corrections, methods, plots, summary, trials
 
     settings = load_settings()
     with _refusals():
@@ -109,19 +110,7 @@ def validate(
             raise corpus.CorpusError(
                 f"There is no photo to examine. Put some in {folder}/CAMERA/query."
             )
-        mapping = replace(next(iter(chosen.values())), localise=True)
-        sources = [(each, path) for each in cameras for path in each.sets.get("query", []) * forge]
-        forged = (
-            [
-                outcome
-                for some in _spread(
-                    lambda each: forgeries.forge(*each, cameras, mapping), sources, "Forging"
-                )
-                for outcome in some
-            ]
-            if sources
-            else []
-        )
+        forged = _forge(cameras, next(iter(chosen.values()))) if forge else []
         summary.write_summary(output, plan, cameras, done, forged, skipped)
         plots.write_plots(output, done)
     for title, rows in summary.tables(done, forged).items():
@@ -203,6 +192,15 @@ def _enrol(folder: Path, hold_out: list[str] | None) -> list["Camera"]:
         raise CorpusError(f"--hold-out names {min(unknown)!r}, and {folder} has no such camera.")
     cameras = _spread(enrol_camera, folders, "Enrolling")
     return [replace(camera, held_out=camera.name in held_out) for camera in cameras]
+
+
+def _forge(cameras: list["Camera"], options: MatchOptions) -> list["Forgery"]:
+    from app.validation.forgeries import forge
+
+    mapping = replace(options, localise=True)
+    sources = [(camera, path) for camera in cameras for path in camera.sets.get("query", [])]
+    found = _spread(lambda each: forge(*each, cameras, mapping), sources, "Forging")
+    return [outcome for some in found for outcome in some]
 
 
 def _show(title: str, rows: list[list[str]]) -> None:

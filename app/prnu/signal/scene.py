@@ -1,6 +1,7 @@
 """What a photo shows, cell by cell, as far as that bears on the sensor's noise."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -27,7 +28,7 @@ class Scene:
     grain: np.ndarray
     texture: np.ndarray
 
-    @property
+    @cached_property
     def clarity(self) -> np.ndarray:
         """Predict how well each cell shows the sensor, up to a factor that is the camera's own.
 
@@ -37,12 +38,12 @@ class Scene:
         light = self.lit * ((self.level + 1) / _USUAL_LEVEL) ** 0.6
         return light / self.detail * (self.grain + 0.02) / (self.grain + 0.12)
 
-    @property
+    @cached_property
     def detail(self) -> np.ndarray:
         """Return how many times the scene's own detail weakens the sensor's noise."""
         return (1 + self.grain**2) ** 0.25 * (1 + (self.texture / 8) ** 2) ** 0.15
 
-    @property
+    @cached_property
     def mean_clarity(self) -> float:
         """Return the clarity of an even scene that would score the same."""
         return float(np.sqrt(np.mean(self.clarity**2)))
