@@ -21,10 +21,10 @@ def copy_residual(pixels: np.ndarray, jpeg_table: Sequence[int] | None) -> np.nd
     return as_quantised(values, grey, jpeg_table) if jpeg_table else values
 
 
-def levelled(reference: np.ndarray) -> np.ndarray:
-    """Damp a shrunken fingerprint where it is loud, which is where dust and scenes are left."""
-    energy = ndimage.uniform_filter(reference * reference, _LEVELLING_PX).clip(0)
-    return np.asarray(reference / np.sqrt(energy / (energy.mean() + 1e-30) + 0.5), np.float32)
+def levelled(noise: np.ndarray) -> np.ndarray:
+    """Damp shrunken noise where it is loud, which is where dust and scenes are left."""
+    energy = ndimage.uniform_filter(noise * noise, _LEVELLING_PX).clip(0)
+    return np.asarray(noise / np.sqrt(energy / (energy.mean() + 1e-30) + 0.5), np.float32)
 
 
 def _block_noise(grey: np.ndarray, scene: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ import numpy as np
 from app.prnu.compute.interpolation import PHASES, WEIGHTS, address_taps, interpolate_one
 from app.prnu.compute.threads import kernel, over_rows
 from app.prnu.maps.framing import Frame
-from app.prnu.maps.radial import Orientation, RadialMap, frame_centre, half_diagonal
+from app.prnu.maps.radial import Orientation, RadialMap, half_diagonal
 from app.prnu.search.edits.seeds import Seed, rotation
 
 _BLOCK = 32
@@ -45,8 +45,8 @@ class Growth:
     fresh_z: float = 0.0
 
     @classmethod
-    def start(cls, seed: Seed) -> "Growth":
-        return cls(seed, _prior_mean(seed), seed.radius - _RING)
+    def start(cls, seed: Seed, radius: float, fresh_z: float) -> "Growth":
+        return cls(seed, _prior_mean(seed), radius, fresh_z)
 
     def as_json(self) -> dict[str, Any]:
         return {**vars(self), "seed": self.seed._asdict(), "values": self.values.tolist()}
@@ -62,12 +62,12 @@ class Growth:
         bend = np.polynomial.polynomial.polyval(self.seed.radius / 2, [1, *self.values[_CURVE]])
         return float(self.seed.scale / (bend * (1 + self.values[_SKEW.start])))
 
-    def grow(self, frame: Frame, further: float, steps: int) -> None:
-        """Reach ``further`` than the seed's disc, or to the corners, in ``steps`` a ring."""
+    def grow(self, frame: Frame, further: float) -> None:
+        """Reach ``further`` than the seed's disc, or to the corners."""
         blocks, radii = self._blocks(frame)
         while self.radius < min(self.seed.radius + further, radii.max(initial=0)) - 1e-6:
             self.radius += _RING * (1 if self.radius < _WELL_HELD else 2)
-            self._settle(frame, blocks[radii <= self.radius], radii[radii <= self.radius], steps)
+            self._settle(frame, blocks[radii <= self.radius], radii[radii <= self.radius], steps=2)
 
     def finish(self, frame: Frame) -> None:
         self._settle(frame, *self._blocks(frame), steps=3)
@@ -113,7 +113,7 @@ class Growth:
         """Return what places the seed in this frame, flat, for the kernels."""
         seed, unit = self.seed, half_diagonal(frame.reference.shape)
         unit_px = unit * seed.scale * frame.reference_shrink / frame.query_shrink
-        origin = frame_centre(frame.query.shape) + np.divide(seed.offset, frame.query_shrink)
+        origin = seed.place_in(frame)
         to_sensor = rotation(seed.angle) / unit_px
         parts = origin, to_sensor.ravel(), frame.reference_centre, seed.turn.matrix.ravel(), [unit]
         return np.concatenate(parts)

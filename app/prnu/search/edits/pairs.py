@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import ndimage
 
 from app.prnu.compute.resample import shrink
 from app.prnu.maps.framing import Frame, Layout, build_frame
@@ -18,9 +17,9 @@ _WORKING_RADIUS_PX = 1500
 _SPAN = 1.2
 # Up to this size, a photo can afford the slower residual of a reduced copy.
 _EXPORT_PIXELS = 4_500_000
-# Further out than this, a correction is no longer just a change of scale.
-_DISC, _DISC_SHARE = 0.27, 0.54
-_RMS_WINDOW, _RMS_FLOOR = 33, 0.3
+# Further out than this, a correction is no longer just a change of scale. A wide disc holds more
+# of the noise, but must be bent as the photo was.
+DISC, WIDE_DISC, _DISC_SHARE = 0.27, 0.42, 0.54
 
 
 @dataclass(eq=False)
@@ -42,10 +41,10 @@ class Pairs:
         longest = half_diagonal(self.fingerprint.shape) / _WORKING_RADIUS_PX
         return max(1.0, _SPAN ** -self.span(scale), longest)
 
-    def disc(self, scale: float) -> float:
+    def disc(self, scale: float, at_most: float = DISC) -> float:
         """Return a seed's radius in half-diagonals. Most of a small photo must lie outside it."""
         seen = half_diagonal(self.query.shape) / (scale * half_diagonal(self.fingerprint.shape))
-        return min(_DISC, _DISC_SHARE * seen)
+        return min(at_most, _DISC_SHARE * seen)
 
     def span(self, scale: float) -> int:
         return round(np.log(scale) / np.log(_SPAN))
@@ -75,11 +74,5 @@ class Pairs:
             small = self.query.residual.values.size < _EXPORT_PIXELS
             values = self.query.copy_residual if small else self.query.residual.values
             residual = shrink(values, query_shrink)
-        frame = Frame("crop", _evened(residual), reference, [], frame_centre(reference.shape))
+        frame = Frame("crop", levelled(residual), reference, [], frame_centre(reference.shape))
         return replace(frame, query_shrink=query_shrink, reference_shrink=factor)
-
-
-def _evened(residual: np.ndarray) -> np.ndarray:
-    power = ndimage.uniform_filter(np.square(residual), _RMS_WINDOW)
-    power += np.float32(_RMS_FLOOR * power.mean() + 1e-20)
-    return residual / np.sqrt(power)

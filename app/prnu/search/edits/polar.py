@@ -41,8 +41,7 @@ def centred_seeds(pairs: Pairs, swap: bool, low: float, high: float) -> list[See
     damping = np.minimum(frequency / DAMPED_BELOW, 1).astype(np.float32) ** 2
 
     def spectrum(image: np.ndarray, centre: np.ndarray, rings: np.ndarray) -> np.ndarray:
-        samples = np.empty((len(rings), columns), np.float32)
-        _sample(image, centre, rings, np.cos(angles), np.sin(angles), samples)
+        samples = sample_rings(image, centre, rings, np.array([np.cos(angles), np.sin(angles)]))
         samples *= (rings / outer)[:, None].astype(np.float32)
         return fft.rfft2(samples, (rows, columns))
 
@@ -74,15 +73,12 @@ def centred_seeds(pairs: Pairs, swap: bool, low: float, high: float) -> list[See
 
 
 @kernel
-def _sample(
-    image: np.ndarray,
-    centre: np.ndarray,
-    radii: np.ndarray,
-    cosines: np.ndarray,
-    sines: np.ndarray,
-    samples: np.ndarray,
-) -> None:
-    height, width = image.shape
+def sample_rings(
+    image: np.ndarray, centre: np.ndarray, radii: np.ndarray, directions: np.ndarray
+) -> np.ndarray:
+    """Return a row for each radius. ``directions`` has a row of x and a row of y."""
+    (height, width), cosines, sines = image.shape, directions[0], directions[1]
+    samples = np.empty((len(radii), len(cosines)), np.float32)
     places = np.empty((3, len(cosines)), np.int32)
     for ring, radius in enumerate(radii):
         for at in range(len(cosines)):
@@ -93,3 +89,4 @@ def _sample(
             samples[ring, at] = interpolate_one(
                 image, places[2, at], width, WEIGHTS, places[0, at], places[1, at]
             )[0]
+    return samples

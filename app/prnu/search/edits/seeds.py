@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
+from app.prnu.compute.resample import shrink
 from app.prnu.compute.threads import in_parallel
+from app.prnu.maps.framing import Frame
 from app.prnu.maps.radial import (
     Orientation,
     Point,
@@ -21,7 +23,7 @@ from app.prnu.maps.radial import (
     orientations,
 )
 from app.prnu.maps.warp import warp
-from app.prnu.search.edits.pairs import LENS_SCALE, Pairs
+from app.prnu.search.edits.pairs import DISC, LENS_SCALE, Pairs
 
 _EDGE_STEP_PX = 1.25
 DAMPED_BELOW = 0.08
@@ -42,46 +44,65 @@ class Seed(NamedTuple):
     radius: float
     bend: float = 0.0
 
+    def place_in(self, frame: Frame) -> np.ndarray:
+        """Return the (x, y) in this frame's query at which the sensor's middle lies."""
+        return frame_centre(frame.query.shape) + np.divide(self.offset, frame.query_shrink)
+
 
 class Cell(NamedTuple):
     swap: bool
     scale: float
     angle: float
+    disc: float = DISC
+    bend: float = 0.0
 
 
 def rotation(angle: float) -> np.ndarray:
     return np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
 
 
-def step_at(pairs: Pairs, scale: float) -> float:
+def step_at(pairs: Pairs, scale: float, disc: float = DISC) -> float:
     """Return the step, in log scale or in radians, that the disc's edge can bear."""
     unit = half_diagonal(pairs.fingerprint.shape) / pairs.sensor_shrink(scale)
-    return _EDGE_STEP_PX / (pairs.disc(scale) * unit)
+    return _EDGE_STEP_PX / (pairs.disc(scale, disc) * unit)
 
 
-def scales_between(pairs: Pairs, low: float, high: float, stride: float = 1.0) -> list[float]:
+def scales_between(
+    pairs: Pairs, low: float, high: float, stride: float = 1.0, disc: float = DISC
+) -> list[float]:
     scales = [low]
     while scales[-1] < high:
-        scales.append(scales[-1] * float(np.exp(stride * step_at(pairs, scales[-1]))))
+        scales.append(scales[-1] * float(np.exp(stride * step_at(pairs, scales[-1], disc))))
     return scales
 
 
 def place_seeds(
-    pairs: Pairs, cells: Iterable[Cell], *, reach_px: float | None = None
+    pairs: Pairs, cells: Iterable[Cell], *, reach_px: float | None = None, coarsening: float = 1.0
 ) -> list[Seed]:
     """Return each cell's best place, for each way up, wherever the photo stays on the sensor."""
     seeds = []
-    for _, alike in groupby(sorted(cells), lambda cell: (cell.swap, pairs.span(cell.scale))):
-        seeds += _place_in_span(pairs, list(alike), reach_px)
+    for _, group in groupby(sorted(cells), lambda cell: (cell.swap, pairs.span(cell.scale))):
+        alike = list(group)
+        frame = _coarser(pairs.working(alike[0].scale), coarsening)
+        seeds += _place_in_frame(pairs, frame, alike, reach_px)
     return seeds
 
 
-def _place_in_span(pairs: Pairs, cells: list[Cell], reach_px: float | None) -> list[Seed]:
-    swap, largest = cells[0].swap, max(cell.scale for cell in cells)
-    frame, turns = pairs.working(largest), orientations(swap=swap, mirrors=False)
+def _coarser(frame: Frame, factor: float) -> Frame:
+    query, reference = shrink(frame.query, factor), shrink(frame.reference, factor)
+    shrinks = factor * frame.query_shrink, factor * frame.reference_shrink
+    return Frame(frame.framing, query, reference, [], frame_centre(reference.shape), *shrinks)
+
+
+def _place_in_frame(
+    pairs: Pairs, frame: Frame, cells: list[Cell], reach_px: float | None
+) -> list[Seed]:
+    largest = max(cell.scale for cell in cells)
+    turns = orientations(swap=cells[0].swap, mirrors=False)
     to_working = frame.reference_shrink / frame.query_shrink
-    share = pairs.disc(largest)
-    radius = share * half_diagonal(frame.reference.shape)
+    share = pairs.disc(largest, cells[0].disc)
+    unit = half_diagonal(frame.reference.shape)
+    radius = share * unit
     side = 2 * int(radius * largest * to_working) + 1
     sensor = np.array(turns[0].lay(frame.reference).shape) * largest * to_working
     reach = np.maximum(sensor * (1 + LENS_SCALE) / 2 - frame.query.shape, 0) / 2 + 0.02 * radius
@@ -105,8 +126,9 @@ def _place_in_span(pairs: Pairs, cells: list[Cell], reach_px: float | None) -> l
     def best_places(cell: Cell) -> list[Seed]:
         scale = cell.scale * to_working
         skew = rotation(cell.angle) / scale
+        bent = cell.bend * np.arange(side) ** 3 / unit**2
         mapping = RadialMap(
-            frame_centre((side, side)), frame.reference_centre, turns[0], np.zeros(2), skew
+            frame_centre((side, side)), frame.reference_centre, turns[0], bent, skew
         )
         disc = warp(frame.reference, mapping, (side, side)) * (distance <= radius * scale)
         spectrum = fft.fft(fft.rfft(disc, padded[1]), padded[0], axis=0, overwrite_x=True)
@@ -123,7 +145,9 @@ def _place_in_span(pairs: Pairs, cells: list[Cell], reach_px: float | None) -> l
             middle = (column + side // 2) % padded[1], rows[row] + side // 2
             x, y = sign * frame.query_shrink * np.subtract(middle, frame_centre(window.shape))
             z = float(surface[row, column] / spread)
-            found.append(Seed(z, turn, cell.scale, cell.angle, (float(x), float(y)), share))
+            found.append(
+                Seed(z, turn, cell.scale, cell.angle, (float(x), float(y)), share, cell.bend)
+            )
         return found
 
     return [seed for found in in_parallel(best_places, cells) for seed in found]

@@ -1,6 +1,7 @@
 """Grow many seeds a little and a few to the end. True seeds are often not the highest."""
 
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
@@ -12,10 +13,12 @@ from app.prnu.results import Framing
 from app.prnu.search.edits.growth import Growth
 from app.prnu.search.edits.pairs import LENS_SCALE, Pairs
 from app.prnu.search.edits.seeds import Seed
+from app.prnu.search.edits.survey import REACH, Survey
 
 FAMILY = "grown"
-# How many seeds go on, how many half-diagonals beyond their disc, and in how many steps a ring.
-_HEATS = ((288, 0.1, 1), (16, 0.25, 2), (2, 2.0, 2))
+_SURVEYED = 288
+# How many seeds go on, and how many half-diagonals beyond their disc.
+_HEATS = ((8, 0.33), (2, 2.0))
 _FAVOURITES = 4
 # No wrong seed grows to this, so the rest need not be tried.
 UNMISTAKABLE_Z = 10.0
@@ -26,20 +29,33 @@ _LEAST_DEGREES, _CENTRED_PX = 0.05, 16
 
 def best_growth(pairs: Pairs, seeds: list[Seed]) -> Growth:
     ranked = sorted(seeds, reverse=True)
-    favourite = _race(pairs, ranked[:_FAVOURITES], _HEATS[:2])
-    if favourite.fresh_z > 0.6 * UNMISTAKABLE_Z:
-        favourite.grow(pairs.working(favourite.seed.scale), *_HEATS[-1][1:])
-    return favourite if favourite.fresh_z > UNMISTAKABLE_Z else _race(pairs, ranked, _HEATS)
-
-
-def _race(pairs: Pairs, seeds: list[Seed], heats: tuple[tuple[int, float, int], ...]) -> Growth:
-    running = [Growth.start(seed) for seed in seeds]
-    for count, further, steps in heats:
-        running = running[:count]
-        legs = [(each, pairs.working(each.seed.scale), further, steps) for each in running]
+    running = _surveyed(pairs, ranked[:_FAVOURITES])
+    if running[0].fresh_z < 0.7 * UNMISTAKABLE_Z:
+        running = _surveyed(pairs, ranked[:_SURVEYED])
+    for count, further in _HEATS:
+        running = sorted(running, key=_promise, reverse=True)[:count]
+        legs = [(each, pairs.working(each.seed.scale), further) for each in running]
         in_parallel(lambda leg: Growth.grow(*leg), legs)
-        running.sort(key=lambda each: -(each.fresh_z + 0.8 * each.seed.z))
     return max(running, key=lambda each: each.fresh_z)
+
+
+def _promise(growth: Growth) -> float:
+    return growth.fresh_z + 0.6 * growth.seed.z
+
+
+def _surveyed(pairs: Pairs, seeds: list[Seed]) -> list[Growth]:
+    def kind(seed: Seed) -> tuple[int, float]:
+        return pairs.span(seed.scale), round(seed.radius, 2)
+
+    running = []
+    for (_, inner), group in groupby(sorted(seeds, key=kind), kind):
+        alike = list(group)
+        survey = Survey(pairs.working(alike[0].scale), inner)
+        running += [
+            Growth.start(seed, inner + REACH / 2, z)
+            for z, seed in in_parallel(survey.best_curve, alike)
+        ]
+    return sorted(running, key=_promise, reverse=True)
 
 
 def finding_of(pairs: Pairs, growth: Growth) -> Finding:

@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from app.prnu.search.edits.pairs import LENS_SCALE, Pairs
+from app.prnu.search.edits.pairs import LENS_SCALE, WIDE_DISC, Pairs
 from app.prnu.search.edits.polar import MAX_ANGLE, centred_seeds
 from app.prnu.search.edits.seeds import Cell, Seed, place_seeds, scales_between, step_at
 
 Sweeps = dict[str, Callable[[], list[Seed]]]
 # The most sweeps of each search. The rate is divided by these, however many a photo needs.
-THOROUGH_SWEEPS, EXHAUSTIVE_SWEEPS = 5, 12
+THOROUGH_SWEEPS, EXHAUSTIVE_SWEEPS = 6, 12
 _CELLS_PER_SWEEP = 800
 # As multiples of the scale at which the photo just fits on the sensor. A correction may shrink the
 # middle, and straightening by 10° keeps three quarters of each side.
@@ -21,6 +21,9 @@ _ZOOM_TOLERANCE, _ZOOM_REACH_PX = 1.14, 16
 # Beyond this, the photo shows under a hundredth of the sensor.
 _MOST_HINTED_ZOOM = 10
 _EXHAUSTIVE_STRIDE = 1.3
+# What the wide disc is tried with: the usual corrections, and crops that keep most of the photo.
+_BENDS, _MOST_WIDELY_CROPPED, _WIDE_STRIDE = (0.05, -0.03, -0.11), 1.65, 1.2
+_WIDE_COARSENING = 1.4
 # How fast an edit grows unlikely with its angle, with its crop, and for lying sideways.
 _TYPICAL_ANGLE, _TYPICAL_LOG_CROP, _SIDEWAYS_COST = np.radians(3.5), 0.45, 1.5
 
@@ -59,7 +62,7 @@ def thorough(pairs: Pairs) -> Sweeps:
         )
         for at, swap in enumerate(_swaps(pairs))
     }
-    return _as_hinted(pairs) | straightenings(pairs) | crops
+    return _as_hinted(pairs) | straightenings(pairs) | crops | _bent_crops(pairs)
 
 
 def exhaustive(pairs: Pairs) -> Sweeps:
@@ -77,6 +80,17 @@ def exhaustive(pairs: Pairs) -> Sweeps:
         f"both-{at}": partial(place_seeds, pairs, cells[start : start + _CELLS_PER_SWEEP])
         for at, start in enumerate(range(0, len(cells), _CELLS_PER_SWEEP))
     }
+
+
+def _bent_crops(pairs: Pairs) -> Sweeps:
+    """Look for a crop whose middle is too dark or detailed to give a seed by itself."""
+    swap = _swaps(pairs)[0]
+    least = pairs.least_scale(swap)
+    scales = scales_between(
+        pairs, least, _MOST_WIDELY_CROPPED * least, _WIDE_STRIDE * _WIDE_COARSENING, WIDE_DISC
+    )
+    cells = [Cell(swap, scale, 0, WIDE_DISC, bend) for scale in scales for bend in _BENDS]
+    return {"cropped-wide": partial(place_seeds, pairs, cells, coarsening=_WIDE_COARSENING)}
 
 
 def _as_hinted(pairs: Pairs) -> Sweeps:
