@@ -15,6 +15,8 @@ _SECTORS = 8
 _GRID_TILES = 16
 _PATCH_BLOCKS = 5
 _SAMPLED_BLOCKS = 4000
+# A sample is large enough that a decisive control scores the first. Over the second, all is scored.
+_UNMISSABLE_Z, _SUSPICIOUS_Z = 12.0, 2.8
 _FAIR_PART = 0.4
 # A patch is hot when its z-score passes this, plus a multiple of what the average patch has.
 _HOT_Z, _HOT_MULTIPLE = 7.0, 6.0
@@ -37,8 +39,14 @@ class Scrutiny:
 def scrutinise(finding: Finding, threshold: float) -> Scrutiny:
     blocks = finding.blocks
     # Under the threshold a control cannot change the verdict, so a sample of a large frame does.
-    every = 1 if finding.cpce > threshold else max(1, blocks.size // _SAMPLED_BLOCKS)
+    # Far above it, a control that could would stand out in the sample.
+    every = max(1, blocks.size // _SAMPLED_BLOCKS)
+    spare_z = np.sqrt(max(finding.cpce, 0)) - np.sqrt(threshold)
+    if spare_z > 0:
+        every = int(np.clip((spare_z / _UNMISSABLE_Z) ** 2, 1, every))
     control = _control_z(finding, every)
+    if spare_z > 0 and every > 1 and control > _SUSPICIOUS_Z:
+        control = _control_z(finding, 1)
     total = max(float(blocks.sum()), 1.0)
     x, y = (block_centres(blocks.shape) - finding.mapping.query_centre).T
     sector = (np.arctan2(y, x) / (2 * np.pi) * _SECTORS // 1).astype(int) % _SECTORS

@@ -4,9 +4,9 @@ With both signals in polar form on the same angles, C[r, ρ] = Σ_θ W(r, θ) ·
 correlation under any map ρ = f(r) is then Σ_r C[r, f(r)].
 """
 
-import operator
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,8 @@ STEPS_PER_PX = 2
 BAND_RADII = 192
 MAX_STRETCH = 0.25
 _ANGLES_PER_PX = 0.75
-_ANGLES_AT_ONCE = 512
+_ANGLES_AT_ONCE = 384
+_INNER_BANDS = 5
 _NOISE_RADII = 32
 
 
@@ -62,8 +63,17 @@ class RingTable:
         return variance + 1e-9 * variance.mean() + 1e-30
 
 
-def ring_tables(query: Fold, reference: Fold, orientations: list[Orientation]) -> list[RingTable]:
-    """Return a table for each orientation. The folds must already agree on any swap of axes."""
+def ring_tables(
+    query: Fold,
+    reference: Fold,
+    orientations: list[Orientation],
+    *,
+    thinning: Callable[[list[RingTable]], int] = lambda _: 1,
+) -> list[RingTable]:
+    """Return a table for each orientation. The folds must already agree on any swap of axes.
+
+    ``thinning`` is shown the tables' inner rows. The outer rows then use one angle in that many.
+    """
     bands = _bands(query, reference)
     reach = np.concatenate([np.full(len(band.radii), band.reach) for band in bands])
     zero = np.cumsum(2 * reach + 1) - reach - 1
@@ -71,13 +81,21 @@ def ring_tables(query: Fold, reference: Fold, orientations: list[Orientation]) -
         RingTable(np.empty(zero[-1] + reach[-1] + 1, np.float32), zero, reach) for _ in orientations
     ]
 
-    def fill(band: _Band) -> None:
-        products, start = _band_products(query, reference, band), int(band.radii[0])
+    def fill(band: _Band, every: int = 1) -> None:
+        products, start = _band_products(query, reference, band, every), int(band.radii[0])
         for table, orientation in zip(tables, orientations, strict=True):
             _gather_band(products, lane_signs(orientation), table.rows(start, start + BAND_RADII))
 
     # The largest first, so that the threads finish together.
-    in_parallel(fill, sorted(bands, key=lambda band: -band.multiply_adds))
+    inner, outer = (
+        sorted(some, key=lambda band: -band.multiply_adds)
+        for some in (bands[:_INNER_BANDS], bands[_INNER_BANDS:])
+    )
+    in_parallel(fill, inner)
+    if outer:
+        rows = np.s_[: _INNER_BANDS * BAND_RADII]
+        every = thinning([RingTable(table.cells, zero[rows], reach[rows]) for table in tables])
+        in_parallel(partial(fill, every=every), outer)
     return tables
 
 
@@ -116,14 +134,16 @@ def _bands(query: Fold, reference: Fold) -> list[_Band]:
     return bands
 
 
-def _band_products(query: Fold, reference: Fold, band: _Band) -> np.ndarray:
+def _band_products(query: Fold, reference: Fold, band: _Band, every: int) -> np.ndarray:
     """Return, lane by lane, the band's query radii against its reference radii."""
     arc_lengths = band.radii[:, None] * np.float32(band.angles[1] - band.angles[0])
-    products = (
-        (_polar(query, band.radii, some) * arc_lengths) @ _polar(reference, band.near, some).mT
-        for some in np.array_split(band.angles, -(-len(band.angles) // _ANGLES_AT_ONCE))
-    )
-    return reduce(operator.iadd, products)
+    angles, (x, y) = band.angles[::every], np.add(reference.extent, 3)
+    products = np.zeros((4, len(band.radii), len(band.near)), np.float32)
+    for some in np.array_split(angles, -(-len(angles) // _ANGLES_AT_ONCE)):
+        near = band.near[band.near < np.minimum(x / np.cos(some), y / np.sin(some)).max()]
+        own = _polar(query, band.radii, some) * arc_lengths
+        products[..., : len(near)] += own @ _polar(reference, near, some).mT
+    return products
 
 
 def _polar(source: Fold, radii: np.ndarray, angles: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.prnu.compute.threads import kernel, over_rows
+from app.prnu.compute.threads import in_parallel, kernel, over_rows
 from app.prnu.maps.blocks import block_centres
 from app.prnu.maps.radial import RadialMap, farthest_corner, half_diagonal
 from app.prnu.maps.warp import warp
@@ -17,7 +17,7 @@ from app.prnu.search.surfaces import climb, score_shifts
 
 _TILE = 64
 _REACH = 5
-_SHIFTS = 2 * _REACH + 1
+_SHIFTS, _PITCH = 2 * _REACH + 1, _TILE + 2 * _REACH
 MAX_OFFSET_SHARE = 0.045
 _GRID_STEPS = 8
 _STARTS = 6
@@ -33,12 +33,15 @@ def refine_centre(
     """
     rows, columns = (size // _TILE for size in query.shape)
     tiles = block_centres((rows, columns), _TILE).reshape(rows, -1)[::every].reshape(-1, 2)
-    surfaces = np.zeros((len(tiles) // columns, columns, _SHIFTS, _SHIFTS), np.float32)
-    warped = warp(reference, mapping, query.shape)
-    over_rows(_shift_surfaces, len(surfaces), query, warped, every, surfaces, least=1)
-    del warped
+
+    def row_of_tiles(top: int) -> np.ndarray:
+        x, y = mapping.query_centre
+        moved = replace(mapping, query_centre=(x + _REACH, y + _REACH - top))
+        warped = warp(reference, moved, (_PITCH, query.shape[1] + 2 * _REACH))
+        return _shift_surfaces(query[top : top + _TILE], warped)
+
+    surfaces = np.concatenate(in_parallel(row_of_tiles, range(0, rows * _TILE, every * _TILE)))
     moves, curves = _moves(mapping, tiles, query.shape)
-    surfaces = surfaces.reshape(-1, _SHIFTS, _SHIFTS)
 
     # Climb in directions that each move the tiles by one pixel, and independently.
     flat = moves.reshape(len(moves), -1)
@@ -114,33 +117,28 @@ def _starts(
 
 
 @kernel
-def _shift_surfaces(
-    query: np.ndarray, warped: np.ndarray, every: int, surfaces: np.ndarray, start: int, stop: int
-) -> None:
-    height, width = query.shape
+def _shift_surfaces(band: np.ndarray, warped: np.ndarray) -> np.ndarray:
+    """Correlate a row of tiles with ``warped``, which has a margin all round."""
+    surfaces = np.empty((band.shape[1] // _TILE, _SHIFTS, _SHIFTS), np.float32)
     # With both tiles copied to rows of one length, each shift is a single long dot product.
-    pitch = _TILE + 2 * _REACH
-    tile, around = np.zeros(_TILE * pitch, np.float32), np.zeros((pitch + 1) * pitch, np.float32)
-    for band in range(start, stop):
-        for column in range(surfaces.shape[1]):
-            top, left = band * every * _TILE, column * _TILE
-            for y in range(_TILE):
-                source, target = query[top + y, left:], tile[y * pitch :]
-                for x in range(_TILE):
-                    target[x] = source[x]
-            around[:] = 0
-            first, last = max(0, left - _REACH), min(width, left + _TILE + _REACH)
-            for y in range(max(0, top - _REACH), min(height, top + _TILE + _REACH)):
-                source = warped[y, first:]
-                target = around[(y - top + _REACH) * pitch + first - left + _REACH :]
-                for x in range(last - first):
-                    target[x] = source[x]
-            for dy in range(_SHIFTS):
-                for dx in range(_SHIFTS):
-                    shifted, total = around[dy * pitch + dx :], np.float32(0)
-                    for x in range(tile.size):
-                        total += tile[x] * shifted[x]
-                    surfaces[band, column, dy, dx] = total
+    tile = np.zeros(_TILE * _PITCH, np.float32)
+    around = np.zeros((_PITCH + 1) * _PITCH, np.float32)
+    for column in range(len(surfaces)):
+        for y in range(_TILE):
+            source, target = band[y, column * _TILE :], tile[y * _PITCH :]
+            for x in range(_TILE):
+                target[x] = source[x]
+        for y in range(_PITCH):
+            source, target = warped[y, column * _TILE :], around[y * _PITCH :]
+            for x in range(_PITCH):
+                target[x] = source[x]
+        for dy in range(_SHIFTS):
+            for dx in range(_SHIFTS):
+                shifted, total = around[dy * _PITCH + dx :], np.float32(0)
+                for x in range(tile.size):
+                    total += tile[x] * shifted[x]
+                surfaces[column, dy, dx] = total
+    return surfaces
 
 
 @kernel

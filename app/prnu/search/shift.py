@@ -26,24 +26,29 @@ _SKEWS = np.array([[[0, -1], [1, 0]], [[1, 0], [0, 1]], [[1, 0], [0, -1]], [[0, 
 
 def find_shift(frame: Frame) -> Finding:
     """Return the best shift and skew, over all the frame's orientations."""
-    laid = [turn.lay(frame.reference) for turn in frame.orientations]
+    # The others are these turned half round, and share their spectra.
+    upright = [turn for turn in frame.orientations if not turn.flip_y]
+    turns = [each for turn in upright for each in (turn, turn.flipped(True, True))]
+    laid = [turn.lay(frame.reference) for turn in upright]
     shared = np.minimum(frame.query.shape, laid[0].shape)
     side = next((s for s in _TILE_SIDES if 4 * s <= shared.min()), _TILE_SIDES[-1])
     grid, unit = tuple(np.maximum(shared // side, 1)), half_diagonal(tuple(shared))
     steps = min(_MAX_SKEW_PX, round(_MAX_SKEW * unit))
     reach = MAX_SHIFT_PX + int(1.42 * steps) + 3
     query, corner = _middle(frame.query, grid, side)
-    references = [_middle(each, grid, side)[0] for each in laid]
-    surfaces = _surfaces(query, references, side, reach)
+    surfaces = [
+        each for one in laid for each in _surfaces(query, _middle(one, grid, side)[0], side, reach)
+    ]
     offsets = (block_centres(grid, side) + corner - frame_centre(frame.query.shape)) / unit
     fits = in_parallel(lambda each: _fit(each, offsets, steps), surfaces)
     at = int(np.argmax([score for score, _ in fits]))
     moves = fits[at][1]
     skew = np.eye(2) + np.tensordot(moves[2:], _SKEWS, 1) / unit
-    middle = frame_centre(laid[at].shape) - _middle(laid[at], grid, side)[1] - moves[:2]
+    middle = frame_centre(laid[0].shape) - _middle(laid[0], grid, side)[1]
+    middle = (np.subtract(query.shape[::-1], 1) - middle if at % 2 else middle) - moves[:2]
     own_middle = frame_centre(frame.query.shape) - corner
     x, y = frame_centre(frame.query.shape) + np.linalg.solve(skew, middle - own_middle)
-    turn, centre = frame.orientations[at], frame_centre(frame.reference.shape)
+    turn, centre = turns[at], frame_centre(frame.reference.shape)
     return Finding(FAMILY, frame, RadialMap((float(x), float(y)), centre, turn, np.zeros(2), skew))
 
 
@@ -57,26 +62,28 @@ def _middle(image: np.ndarray, grid: tuple[int, ...], side: int) -> tuple[np.nda
     return part, np.array([left, top])
 
 
-def _surfaces(
-    query: np.ndarray, references: list[np.ndarray], side: int, reach: int
-) -> list[np.ndarray]:
-    """Correlate each tile with each reference's, at cyclic shifts of up to ``reach``."""
-    shifts = np.arange(-reach, reach + 1)
+def _surfaces(query: np.ndarray, reference: np.ndarray, side: int, reach: int) -> list[np.ndarray]:
+    """Correlate each tile with the reference's, both ways up, at cyclic shifts within ``reach``."""
+    shifts, rows, columns = np.arange(-reach, reach + 1), *(size // side for size in query.shape)
+    found = np.empty((2, rows, columns, len(shifts), len(shifts)), np.float32)
 
-    def spectra(image: np.ndarray, top: int) -> np.ndarray:
-        return fft.rfft2(image[top : top + side].reshape(side, -1, side).transpose(1, 0, 2))
+    def spectra(image: np.ndarray, row: int) -> np.ndarray:
+        band = image[row * side : (row + 1) * side]
+        return fft.rfft2(band.reshape(side, -1, side).transpose(1, 0, 2))
 
-    def row_of_tiles(top: int) -> list[np.ndarray]:
-        own, found = spectra(query, top).conj(), []
-        for reference in references:
-            cross = spectra(reference, top)
-            cross *= own
-            near = fft.ifft(cross, axis=1, overwrite_x=True)[:, shifts]
-            found.append(fft.irfft(near, side)[..., shifts])
-        return found
+    def near(cross: np.ndarray, at: np.ndarray) -> np.ndarray:
+        return fft.irfft(fft.ifft(cross, axis=1, overwrite_x=True)[:, at], side)[..., at]
 
-    rows = in_parallel(row_of_tiles, range(0, len(query), side))
-    return [np.ascontiguousarray(np.concatenate(parts)) for parts in zip(*rows, strict=True)]
+    def opposite_rows(top: int) -> None:
+        theirs = {row: spectra(reference, row) for row in {top, rows - 1 - top}}
+        for row in theirs:
+            own = spectra(query, row)
+            found[0, row] = near(own.conj() * theirs[row], shifts)
+            # Correlation with a tile that is turned half round is convolution with the tile.
+            found[1, row] = near(own * theirs[rows - 1 - row][::-1], -1 - shifts)
+
+    in_parallel(opposite_rows, range(-(-rows // 2)))
+    return list(found.reshape(2, -1, len(shifts), len(shifts)))
 
 
 def _fit(surfaces: np.ndarray, offsets: np.ndarray, steps: int) -> tuple[float, np.ndarray]:

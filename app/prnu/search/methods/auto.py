@@ -26,6 +26,8 @@ _CURVE_ALLOWANCE = 12.0
 _WORTHWHILE_GAIN = 1.04
 # Enough to place the centre by, so a stronger match is refined on a sample of its frame.
 _AMPLE_CPCE = 600
+# Twice this is several times what any wrong camera scores, so calibrated trials are never thinned.
+_AMPLE_INNER_CPCE, _MOST_THINNING = 200, 4
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ def search(frame: Frame, settings: TrackerSettings, progress: Progress) -> Propo
         fold(frame.query, frame.query_centre),
         fold(frame.reference, frame.reference_centre, swap=frame.swap),
         frame.orientations,
+        thinning=_thinning,
     )
     tracked = [_tracked_path(frame, table, settings, progress) for table in tables]
     searched = in_parallel(best_path, tables)
@@ -68,6 +71,15 @@ def search(frame: Frame, settings: TrackerSettings, progress: Progress) -> Propo
         frame.query_centre, frame.reference_centre, frame.orientations[at], _within_table(curve)
     )
     return Proposal(Finding(CENTRED, frame, mapping), tables[at], score, searched[at])
+
+
+def _thinning(inner: list[RingTable]) -> int:
+    """A path that is plain near the centre needs only a sample of the costly outer rings."""
+
+    def best_score(table: RingTable) -> float:
+        return signed_square(table.along(best_path(table)).sum()) / float(table.variance.sum())
+
+    return int(np.clip(max(in_parallel(best_score, inner)) // _AMPLE_INNER_CPCE, 1, _MOST_THINNING))
 
 
 def refine(proposal: Proposal) -> Finding:
