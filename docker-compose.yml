@@ -9,6 +9,7 @@ x-environment: &environment
   PGPASSWORD: &service-password ${ANNULUS_SERVICE_PASSWORD:?run "make .env", which adds it}
   # A name with no value is passed on if it is set.
   ANNULUS_LAB_NAME:
+  ANNULUS_LAB_ADDRESS:
   ANNULUS_REPORT_INCLUDE_PHOTO:
   ANNULUS_FALSE_MATCH_RATE:
   ANNULUS_TRACKER_DISK_RADIUS_PX:
@@ -22,6 +23,7 @@ x-environment: &environment
   ANNULUS_MIN_SIDE_PX:
   ANNULUS_MAX_FILE_MB:
   ANNULUS_MAX_REFERENCES:
+  ANNULUS_MAX_COLLECTION:
   ANNULUS_MAX_QUEUED_JOBS:
   ANNULUS_MIN_FREE_DISK_MB:
   ANNULUS_UPLOAD_TIMEOUT_S:

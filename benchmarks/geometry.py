@@ -2,7 +2,8 @@
 
     python -m benchmarks.geometry FOLDER    # laid out as for `annulus validate`
 
-Each camera's first query is used. It is lens-corrected first, except where the row says otherwise.
+Each camera's first query is used, or with --least-score, its first that scores so much unedited. It
+is lens-corrected first, except where the row says otherwise.
 The RawTherapee rows need rawtherapee-cli, which does the correction too.
 """
 
@@ -18,7 +19,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
+from PIL import Image, ImageOps
 
 from app.prnu.matcher import match
 from app.prnu.options import MatchOptions, Search
@@ -93,6 +94,10 @@ EDITS: dict[str, tuple[Search, list[Edit]]] = {
     "Cropped, uncorrected": ("thorough", [cropped]),
     "Straightened": ("thorough", [corrected, straightened]),
     "Straightened and exported": ("thorough", [corrected, straightened, exported]),
+    "Exported between plain bars": (
+        "thorough",
+        [corrected, exported, lambda image: ImageOps.expand(image, (60, 120, 60, 280), "white")],
+    ),
     "Cropped": ("thorough", [corrected, cropped]),
     "Cropped and exported": ("thorough", [corrected, cropped, exported]),
     "Straightened, cropped and exported": (
@@ -108,10 +113,18 @@ EDITS: dict[str, tuple[Search, list[Edit]]] = {
 }
 
 
-def examine(camera: Camera, against: list[Camera], label: str) -> list[tuple[float, float]]:
+def first_query(camera: Camera, least_score: float) -> Path | None:
+    def score(path: Path) -> float:
+        return match(Query.from_photo(read_photo(path)), camera.fingerprint).cpce
+
+    queries = camera.sets.get("query", [])
+    return next((path for path in queries if not least_score or score(path) > least_score), None)
+
+
+def examine(path: Path, against: list[Camera], label: str) -> list[tuple[float, float]]:
     """Return, for each camera, the score as a share of its threshold, and the seconds taken."""
     search, edits = EDITS[label]
-    picture = Image.fromarray(read_photo(camera.sets["query"][0]).pixels)
+    picture = Image.fromarray(read_photo(path).pixels)
     for edit in edits:
         picture = edit(picture)
     picture.save(saved := io.BytesIO(), "JPEG", quality=JPEG_QUALITY)
@@ -129,8 +142,10 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", action="append", choices=EDITS, help="Repeat for several edits.")
     parser.add_argument("--no-strangers", action="store_true", help="They take most of the time.")
+    parser.add_argument("--least-score", type=float, default=0)
     chosen = parser.parse_args()
     cameras = [enrol_camera(folder) for folder in camera_folders(chosen.folder)]
+    photos = {each: path for each in cameras if (path := first_query(each, chosen.least_score))}
     possible = [
         each for each in EDITS if "RawTherapee" not in each or shutil.which("rawtherapee-cli")
     ]
@@ -141,9 +156,9 @@ def main() -> None:
     )
     for label in chosen.only or possible:
         found = defaultdict(list)
-        for camera in (each for each in cameras if each.sets.get("query")):
+        for camera, path in photos.items():
             against = [camera, *strangers(camera, cameras)[: 0 if chosen.no_strangers else 1]]
-            for side, outcome in enumerate(examine(camera, against, label)):
+            for side, outcome in enumerate(examine(path, against, label)):
                 found[side].append(outcome)
         (own, seconds), other = np.array(found[0]).T, np.array([ratio for ratio, _ in found[1]])
         wrong = f"{(other > 1).sum()} of {len(other)} | {other.max(initial=0):.2f}"

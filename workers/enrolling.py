@@ -7,14 +7,13 @@ from pathlib import Path
 from sqlalchemy.orm import Session
 
 from app.exchange import ExchangeError, read_matrix
-from app.features.enrolments.claims import Claim, contradictions
 from app.platform.problems import Problem
-from app.platform.storage.uploads import file_too_large
 from app.prnu.enrolment import Enrolment, Reference, UnreadableReference, enrol
 from app.prnu.fingerprint import adopt
 from app.prnu.optics import lens_name
 from app.prnu.photo import NoUsableSignal, Photo
 from app.prnu.results import Caution, ReferenceOutcome
+from app.records.cameras.claims import Claim, contradictions
 from app.records.cameras.models import CameraRow
 from app.records.fingerprints.models import FingerprintRow
 from app.records.fingerprints.schemas import Fingerprint as StoredFingerprint
@@ -30,6 +29,11 @@ from workers.storing import UNLIKE, Draft, store_fingerprints
 _IMPORTED = Caution(
     "imported_fingerprint",
     "This fingerprint was made elsewhere, so queries cannot be checked against its references.",
+)
+_FROM_A_GROUP = Caution(
+    "enrolled_from_group",
+    "The references are photos that a grouping put together. No camera was examined, so the "
+    "fingerprint stands for an unknown device.",
 )
 
 
@@ -54,6 +58,7 @@ def run_enrolment(attempt: Attempt, memory: WorkerMemory) -> None:
         reasons = [f"{image.filename}: {image.reason}" for _, image in unused]
         raise Problem("no_usable_references", none_usable(reasons))
     shared = [*_left_out(len(unused), len(files)), *_several_lenses(made)]
+    shared += [_FROM_A_GROUP] * ("group" in attempt.job.request)
     if extended:
         _require_addition(attempt.job, extended, unused)
         # It agrees with the one that it extends, which must not clear that one's doubt.
@@ -139,8 +144,6 @@ def _reference(attempt: Attempt, file: JobFileRow, claims: dict[str, Claim]) -> 
 def _refused(attempt: Attempt, file: JobFileRow) -> ReferenceOutcome:
     """Say why a file's header was refused at upload. Reading it again fails as quickly."""
     try:
-        if file.discarded:
-            raise file_too_large(file.filename, attempt.runtime.settings)
         read_photo(attempt.runtime, file)
     except Problem as problem:
         return ReferenceOutcome(False, problem.code, _reason(problem, file), None)

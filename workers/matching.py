@@ -1,34 +1,30 @@
-"""The match and identification tasks."""
+"""The match task."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
-from sqlalchemy.orm import Session
-
 from app.features.matches.schemas import MatchResult, QueryPhoto
 from app.features.matches.service import fingerprints_to_try, stored_options
-from app.features.matches.sweeps import sweeps_of
 from app.prnu.decision.same_model import Sibling
 from app.prnu.matcher import match
 from app.prnu.photo import NoUsableSignal
 from app.prnu.query import Query
+from app.records.cameras.claims import exhibit_contradictions
 from app.records.cameras.models import CameraRow
 from app.records.cameras.same_model import same_model
 from app.records.fingerprints import service as fingerprints
 from app.records.fingerprints.models import FingerprintRow
 from app.records.fingerprints.schemas import Fingerprint as StoredFingerprint
 from app.records.fingerprints.standing import verdict_warnings
-from app.records.jobs.models import JobRow
+from app.records.jobs.parts import parts_of
 from workers.attempt import Attempt
 from workers.memory import WorkerMemory
 from workers.queries import (
+    described,
     extract,
-    fan_out,
     load_fingerprint,
-    new_part,
     no_signal,
-    share,
     shared_query,
     stored_matrix,
 )
@@ -43,11 +39,7 @@ def run_match(attempt: Attempt, memory: WorkerMemory) -> None:
     load = partial(load_fingerprint, attempt, memory)
     with ThreadPoolExecutor(1) as pool:
         loading = pool.submit(load, lenses[0])
-        if job.parent_id:
-            query = memory.query(job.parent_id, lambda: shared_query(attempt))
-            photo = QueryPhoto.model_validate(job.request["query"])
-        else:
-            query, photo = extract(attempt)
+        query, photo = _query(attempt, memory)
         for lens in lenses:
             fingerprints.refuse_reference(lens, photo.filename, photo.sha256, photo.pixel_sha256)
             refuse_damaged_reference(attempt.runtime, photo, lens.images)
@@ -55,7 +47,7 @@ def run_match(attempt: Attempt, memory: WorkerMemory) -> None:
         loading.result()
     attempt.begin("search")
     options, tried = replace(stored_options(job.request), lenses_tried=len(lenses)), []
-    swept = attempt.read(lambda session: sweeps_of(session, job.id))
+    swept = attempt.read(lambda session: parts_of(session, job.id))
     apart = options.search == "exhaustive"
     for lens in sorted(lenses, key=lambda each: not _claims_lens(query, each)):
         controls = _siblings(attempt, lens.id)
@@ -80,6 +72,11 @@ def run_match(attempt: Attempt, memory: WorkerMemory) -> None:
         found, lens = max(tried, key=lambda pair: pair[0].support.likelihood_ratio)
     inherited = attempt.read(lambda session: verdict_warnings(session, lens.id))
     warnings = [*damage_warnings(photo), *found.warnings, *frame_warnings(job.files), *inherited]
+    camera = attempt.read(lambda session: session.get_one(CameraRow, lens.camera_id))
+    model = camera.model or (lens.optics.camera_model if lens.optics else None)
+    warnings += exhibit_contradictions(
+        (camera.make, model), camera.serial, query.photo.hints, matched=found.verdict == "match"
+    )
     attempt.finish(
         MatchResult(
             **{**vars(found), "warnings": warnings},
@@ -90,6 +87,17 @@ def run_match(attempt: Attempt, memory: WorkerMemory) -> None:
             fingerprint_imported=lens.imported,
         )
     )
+
+
+def _query(attempt: Attempt, memory: WorkerMemory) -> tuple[Query, QueryPhoto]:
+    """The parts of one job that have the same photo extract its noise only once."""
+    job, file = attempt.job, attempt.job.files[0]
+    if "query" in job.request:
+        query = memory.query(job.root_id, lambda: shared_query(attempt))
+        return query, QueryPhoto.model_validate(job.request["query"])
+    load = partial(extract, attempt)
+    query = memory.query(job.parent_id, load, file.sha256) if job.parent_id else load()
+    return query, described(file, query.photo)
 
 
 def _claims_lens(query: Query, lens: StoredFingerprint) -> bool:
@@ -105,27 +113,3 @@ def _siblings(attempt: Attempt, fingerprint_id: str) -> list[Sibling]:
         Sibling(camera.id, camera.label, other.id, partial(stored_matrix, attempt, other.id))
         for camera, other in found
     ]
-
-
-def run_identification(attempt: Attempt, memory: WorkerMemory) -> None:
-    """Extract the residual once, and queue a match for each camera. The last of them ranks all."""
-    query, photo = extract(attempt)
-    share(attempt, memory, query)
-
-    def match_job(session: Session, job: JobRow, fingerprint_id: str) -> JobRow:
-        camera_id = session.get_one(FingerprintRow, fingerprint_id).camera_id
-        camera = camera_id, session.get_one(CameraRow, camera_id).label
-        request = {
-            "fingerprint_id": fingerprint_id,
-            "all_lenses": True,
-            "query": photo.model_dump(),
-        }
-        return new_part(session, job, "match", camera, request)
-
-    fan_out(
-        attempt,
-        "comparing",
-        lambda session, job: [
-            match_job(session, job, each) for each in job.request["fingerprint_ids"]
-        ],
-    )

@@ -15,7 +15,7 @@ class WorkerMemory:
     def __init__(self, cap_bytes: int) -> None:
         self._cap_bytes = cap_bytes
         self._fingerprints: OrderedDict[str, Fingerprint] = OrderedDict()
-        self._query: tuple[str, Query] | None = None
+        self._query: tuple[str, str, Query] | None = None
 
     def make_room(self, fingerprint_id: str | None, job_id: str | None) -> None:
         """Before a job, drop what it will not use, as far as the cap demands."""
@@ -37,10 +37,12 @@ class WorkerMemory:
         self._fingerprints.move_to_end(fingerprint_id)
         return self._fingerprints[fingerprint_id]
 
-    def query(self, job_id: str, load: Callable[[], Query]) -> Query:
-        if self._query is None or self._query[0] != job_id:
-            self._query = job_id, load()
-        return self._query[1]
+    def query(self, job_id: str, load: Callable[[], Query], photo: str = "") -> Query:
+        """``photo`` tells apart the photos of a job that has several."""
+        if self._query is None or self._query[:2] != (job_id, photo):
+            self._query = None
+            self._query = job_id, photo, load()
+        return self._query[2]
 
 
 def return_freed_memory() -> None:

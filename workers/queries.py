@@ -2,26 +2,22 @@
 
 import logging
 import os
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 from sqlalchemy.orm import Session
 
-from app.features.matches.schemas import QueryPhoto
-from app.platform.database import clock
+from app.features.matches.schemas import Metadata, QueryPhoto
 from app.platform.problems import Problem
-from app.platform.rows import Json, new_id
 from app.prnu.fingerprint import Fingerprint
-from app.prnu.photo import NoUsableSignal
+from app.prnu.photo import NoUsableSignal, Photo
 from app.prnu.query import Query
 from app.records.fingerprints import digests, matrices
 from app.records.fingerprints.models import FingerprintRow
 from app.records.fingerprints.schemas import Fingerprint as StoredFingerprint
-from app.records.jobs import lifecycle
-from app.records.jobs.models import JobRow
-from app.records.jobs.schemas import JobFile, Progress
+from app.records.jobs.models import JobFileRow
+from app.records.jobs.schemas import JobFile
 from workers.attempt import Attempt
 from workers.memory import WorkerMemory
 from workers.reading import read_photo
@@ -29,20 +25,30 @@ from workers.reading import read_photo
 log = logging.getLogger(__name__)
 
 
-def extract(attempt: Attempt) -> tuple[Query, QueryPhoto]:
-    file = attempt.job.files[0]
+def extract(attempt: Attempt, position: int = 0) -> Query:
+    file = attempt.job.files[position]
     attempt.begin("decoding")
     photo = read_photo(attempt.runtime, file, allow_partial=attempt.job.allow_partial)
     attempt.begin("residual")
     with ThreadPoolExecutor(1) as pool:
-        pixel_sha256 = pool.submit(lambda: photo.pixel_sha256)
+        pool.submit(lambda: photo.pixel_sha256)
         try:
-            query = Query.from_photo(photo)
+            return Query.from_photo(photo)
         except NoUsableSignal as error:
             raise no_signal(file.filename, error) from error
-    described = JobFile.model_validate(file).model_dump(exclude={"purged_at"})
-    return query, QueryPhoto(
-        **described, pixel_sha256=pixel_sha256.result(), intact_rows=photo.intact_rows
+
+
+def described(file: JobFileRow, photo: Photo) -> QueryPhoto:
+    hints = photo.hints
+    return QueryPhoto(
+        **JobFile.model_validate(file).model_dump(exclude={"purged_at"}),
+        pixel_sha256=photo.pixel_sha256,
+        intact_rows=photo.intact_rows,
+        metadata=Metadata(
+            make=hints.camera_make,
+            model=hints.camera_model,
+            **{n: getattr(hints, n) for n in ("serial", "focal_length_mm", "taken_at", "software")},
+        ),
     )
 
 
@@ -83,7 +89,7 @@ def shared_query(attempt: Attempt) -> Query:
         return Query.load(_shared_path(attempt, attempt.job.parent_id))
     except Exception as error:  # It is only a short cut: backups, for one, leave it out.
         log.warning("extracting the residual again", extra={"cause": repr(error)})
-        return extract(attempt)[0]
+        return extract(attempt)
 
 
 def load_fingerprint(
@@ -96,42 +102,3 @@ def load_fingerprint(
         return digests.completed(Fingerprint(matrix, stored.quality), digest)
 
     return memory.fingerprint(stored.id, lambda: attempt.read(read))
-
-
-def fan_out(
-    attempt: Attempt, stage: str, make_parts: Callable[[Session, JobRow], list[JobRow]]
-) -> None:
-    """Queue the job's parts and let go of it. Its kind gathers them."""
-    parts: list[JobRow] = []
-
-    def change(session: Session, job: JobRow) -> None:
-        parts[:] = make_parts(session, job)
-        session.add_all(parts)
-        job.progress = Progress(stage=stage, total=len(parts)).model_dump()
-        lifecycle.let_go(job)
-
-    attempt.conclude(change)
-    attempt.runtime.doorbell.ring(len(parts))
-
-
-def new_part(
-    session: Session, whole: JobRow, kind: str, camera: tuple[str, str], request: Json
-) -> JobRow:
-    inherited = ("case_ref", "submitted_by", "key_id", "request_id")
-    part = JobRow(
-        id=new_id("job"),
-        kind=kind,
-        status="queued",
-        parent_id=whole.id,
-        camera_id=camera[0],
-        camera_label=camera[1],
-        created_at=clock(session),
-        request={
-            **request,
-            "options": whole.request["options"],
-            "allow_partial": whole.allow_partial,
-        },
-        **{name: getattr(whole, name) for name in inherited},
-    )
-    part.attach([whole.files[0].copy()])
-    return part

@@ -7,6 +7,7 @@ from app.features.matches.schemas import QueryPhoto
 from app.imaging import ImageError, decode_image
 from app.platform.problems import Problem
 from app.platform.runtime import Runtime
+from app.platform.storage.uploads import file_too_large
 from app.prnu.photo import Photo
 from app.prnu.results import Caution
 from app.records.fingerprints.schemas import ReferenceImage
@@ -15,6 +16,8 @@ from app.records.jobs.models import JobFileRow
 
 def read_photo(runtime: Runtime, file: JobFileRow, *, allow_partial: bool = False) -> Photo:
     """Hash and decode side by side. A wrong hash outranks whatever the decoder made of it."""
+    if file.discarded:
+        raise file_too_large(file.filename, runtime.settings)
     with ThreadPoolExecutor(1) as pool:
         verified = pool.submit(runtime.files.verified, file.sha256, file.filename)
         try:

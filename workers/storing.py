@@ -14,6 +14,7 @@ from app.platform.callers import Actor
 from app.platform.rows import new_id
 from app.prnu.enrolment.same_sensor import same_sensor
 from app.prnu.fingerprint import Fingerprint
+from app.prnu.many.screen import Digest, digest
 from app.prnu.matcher import ENGINE_VERSION
 from app.prnu.optics import other_sensor
 from app.prnu.results import Caution, Optics
@@ -27,6 +28,7 @@ from app.records.fingerprints.service import lenses_in_use
 from app.records.jobs.models import JobRow
 from workers.attempt import Attempt
 from workers.memory import WorkerMemory, return_freed_memory
+from workers.screening import store_digest
 
 UNLIKE = "unlike_earlier_fingerprint"
 _IN_THE_ROW = {"camera_id", "width", "height", "imported", "engine_version", "quality", "optics"}
@@ -44,6 +46,7 @@ class _Ready(NamedTuple):
     made: MadeFingerprint
     encoded: matrices.EncodedMatrix
     probe: bytes
+    screening: Digest
 
 
 def store_fingerprints(attempt: Attempt, memory: WorkerMemory, drafts: list[Draft]) -> None:
@@ -90,11 +93,12 @@ def _prepare(attempt: Attempt, draft: Draft) -> _Ready:
             session, made, twins, extending="extends" in job.request
         )
     )
-    return _Ready(made, encoding.result(), digests.encode(probe, draft.fingerprint))
+    screening = digest(draft.fingerprint.matrix)
+    return _Ready(made, encoding.result(), digests.encode(probe, draft.fingerprint), screening)
 
 
 def _add(session: Session, actor: Actor, job: JobRow, ready: _Ready) -> None:
-    made, encoded, probe = ready
+    made, encoded, probe, screening = ready
     entry = audit.record(
         session,
         actor,
@@ -118,6 +122,7 @@ def _add(session: Session, actor: Actor, job: JobRow, ready: _Ready) -> None:
     session.add(row)
     session.flush()
     matrices.save(session, row.id, encoded)
+    store_digest(session, row.id, screening)
 
 
 def _same_sensor(session: Session, probe: np.ndarray, width: int, height: int) -> dict[str, str]:

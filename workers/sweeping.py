@@ -4,6 +4,7 @@ from itertools import zip_longest
 
 from sqlalchemy.orm import Session
 
+from app.features.matches.kinds import SWEEP
 from app.features.matches.schemas import SweepResult
 from app.features.matches.service import fingerprints_to_try, stored_options
 from app.prnu.matcher import sweeps_apart
@@ -13,8 +14,9 @@ from app.prnu.search.edits.shortlist import UNMISTAKABLE_Z
 from app.records.fingerprints.schemas import Fingerprint as StoredFingerprint
 from app.records.jobs.models import JobRow
 from workers.attempt import Attempt
+from workers.fanning import fan_out, search_part
 from workers.memory import WorkerMemory
-from workers.queries import fan_out, load_fingerprint, new_part, share, shared_query
+from workers.queries import load_fingerprint, share, shared_query
 
 # The match scores only these many maps on the full-size photo.
 _FINALISTS = 3
@@ -36,9 +38,7 @@ def queue_sweeps(
     share(attempt, memory, query)
 
     def parts(session: Session, job: JobRow) -> list[JobRow]:
-        assert job.camera_id and job.camera_label
-        camera = job.camera_id, job.camera_label
-        return [new_part(session, job, "sweep", camera, request) for request in requests]
+        return [search_part(session, job, SWEEP, job.files[0], each) for each in requests]
 
     fan_out(attempt, "sweeping", parts)
 

@@ -14,13 +14,15 @@ from app.api import operations
 from app.api.gate import Gate
 from app.api.metrics import Metrics
 from app.api.specification import DESCRIPTION, complete_specification
+from app.features.bundles import routes as bundles
+from app.features.cases import audit
 from app.features.cases import routes as cases
 from app.features.catalogue import KINDS
 from app.features.reports import routes as reports
+from app.features.reruns import routes as reruns
 from app.platform.http.errors import handle_errors
 from app.platform.runtime import Runtime
 from app.records.access import routes as access
-from app.records.audit import routes as audit
 from app.records.cameras import routes as cameras
 from app.records.fingerprints import routes as fingerprints
 from app.records.jobs import routes as jobs
@@ -41,7 +43,7 @@ def create_app(runtime: Runtime) -> FastAPI:
     )
     app.state.runtime, app.state.metrics = runtime, Metrics(runtime)
     of_kinds = map(resolve_name, dict.fromkeys(kind.routes for kind in KINDS.values()))
-    others = (fingerprints, jobs, reports, cases, audit, access, operations)
+    others = (fingerprints, jobs, reruns, reports, bundles, cases, audit, access, operations)
     for router in (
         cameras.router,
         cameras.fingerprints_router,

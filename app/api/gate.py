@@ -15,7 +15,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.metrics import Metrics
 from app.platform import logs
-from app.platform.callers import Caller
+from app.platform.callers import Caller, limited_to
 from app.platform.http.body_limit import capped_body
 from app.platform.http.errors import as_problem, problem_response
 from app.platform.problems import Problem
@@ -54,10 +54,13 @@ class Gate:
 
         with logs.tagged(request_id=request_id):
             try:
+                cases = None
                 if guarded:
                     caller = await run_in_threadpool(self._authenticate, headers)
                     scope.setdefault("state", {})["caller"] = caller
-                await self.app(scope, capped_body(scope, receive), send_marked)
+                    cases = caller.case_refs
+                with limited_to(cases):
+                    await self.app(scope, capped_body(scope, receive), send_marked)
             except ClientDisconnect:
                 pass
             except Exception as error:

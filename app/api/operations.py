@@ -34,7 +34,8 @@ class Limits(Output):
     max_megapixels: float
     min_side_px: int
     max_file_mb: int
-    max_references: int
+    max_references: int = Field(description="Also the most files in any one request.")
+    max_collection: int
     max_queued_jobs: int
 
 

@@ -1,4 +1,4 @@
-"""``annulus enrol``, ``cameras``, ``import`` and ``export``."""
+"""``annulus enrol``, ``cameras``, ``change-camera``, ``import`` and ``export``."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -21,8 +21,10 @@ Replace = Annotated[
 
 
 def register(app: typer.Typer) -> None:
-    for command in (enrol, cameras, import_, export):
-        app.command(command.__name__.rstrip("_"), rich_help_panel=options.PANEL)(command)
+    for command in (enrol, cameras, change_camera, import_, export):
+        app.command(command.__name__.rstrip("_").replace("_", "-"), rich_help_panel=options.PANEL)(
+            command
+        )
     app.command("enroll", hidden=True)(enrol)
 
 
@@ -142,6 +144,24 @@ def cameras(
             as_json=as_json,
             if_empty="No cameras yet. Add one with `annulus enrol LABEL FOLDER`.",
         )
+
+
+def change_camera(
+    camera: options.CameraName,
+    label: str | None = None,
+    make: str | None = None,
+    model: str | None = None,
+    serial: str | None = None,
+    notes: str | None = None,
+    url: options.Url = options.DEFAULT_URL,
+    key: options.Key = None,
+) -> None:
+    """Correct a camera's details. An empty value clears one. The audit log keeps what they were."""
+    from app.cli.terminal import say
+
+    changes = options.changes(label=label, make=make, model=model, serial=serial, notes=notes)
+    with connect(url, key) as client:
+        say(f"Changed {client.change_camera(client.find_camera(camera).id, **changes).label}")
 
 
 def _camera_row(camera: "Camera") -> list[str]:

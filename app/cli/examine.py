@@ -1,4 +1,4 @@
-"""``annulus match`` and ``annulus identify``."""
+"""``annulus match``, ``identify`` and ``rerun``."""
 
 from functools import partial
 from pathlib import Path
@@ -8,7 +8,6 @@ import typer
 
 from app.cli import options
 from app.cli.connection import connect
-from app.prnu.options import Method, Model, Search, Variant
 
 if TYPE_CHECKING:
     from annulus_client import Client
@@ -16,36 +15,11 @@ if TYPE_CHECKING:
 
 _EXITS = "Exits with 0 if every photo matched, 3 if any did not, and 1 if any had an error."
 
-MethodOption = Annotated[
-    Method | None, typer.Option(help="How to search. Default: auto.", rich_help_panel="Search")
-]
-SearchOption = Annotated[
-    Search | None,
-    typer.Option(
-        help="Thorough adds mirroring, zoom, straightening and crops; exhaustive, all at once.",
-        rich_help_panel="Search",
-    ),
-]
-VariantOption = Annotated[
-    Variant | None, typer.Option(help="With --method adaptive.", rich_help_panel="Search")
-]
-ModelOption = Annotated[
-    Model | None, typer.Option(help="With --method adaptive.", rich_help_panel="Search")
-]
-Downsample = Annotated[
-    bool, typer.Option("--downsample", help="With --method single_alpha.", rich_help_panel="Search")
-]
-AllowPartial = Annotated[
-    bool, typer.Option("--allow-partial", help="Analyse the rows that survive in a damaged file.")
-]
-CsvPath = Annotated[
-    Path | None, typer.Option("--csv", dir_okay=False, help="Also write a CSV summary here.")
-]
 Parallel = Annotated[int, typer.Option(min=1, help="How many photos to keep in the queue.")]
 
 
 def register(app: typer.Typer) -> None:
-    for command in (match, identify):
+    for command in (match, identify, rerun):
         app.command(rich_help_panel=options.PANEL, epilog=_EXITS)(command)
 
 
@@ -56,19 +30,19 @@ def match(
     fingerprint: Annotated[
         str | None, typer.Option(help="A fingerprint's id. Default: the newest in use.")
     ] = None,
-    localise: Annotated[
-        bool, typer.Option("--localise", help="Also map where the sensor's noise is missing.")
-    ] = False,
-    method: MethodOption = None,
-    search: SearchOption = None,
-    variant: VariantOption = None,
-    model: ModelOption = None,
-    downsample: Downsample = False,
-    allow_partial: AllowPartial = False,
+    exhibit: options.Exhibit = None,
+    note: options.Note = None,
+    localise: options.Localise = False,
+    method: options.MethodOption = None,
+    search: options.SearchOption = None,
+    variant: options.VariantOption = None,
+    model: options.ModelOption = None,
+    downsample: options.Downsample = False,
+    allow_partial: options.AllowPartial = False,
     recursive: options.Recursive = False,
     parallel: Parallel = 4,
     as_json: options.AsJson = False,
-    csv: CsvPath = None,
+    csv: options.CsvPath = None,
     force: options.Force = False,
     url: options.Url = options.DEFAULT_URL,
     key: options.Key = None,
@@ -82,6 +56,8 @@ def match(
             fingerprint_id=fingerprint,
             localise=localise or None,
             case_ref=case,
+            exhibit_ref=exhibit,
+            exhibit_note=note,
             method=method,
             search=search,
             variant=variant,
@@ -98,17 +74,20 @@ def identify(
         list[str] | None,
         typer.Option("--camera", "-c", help="A label or id; repeat for more. Default: all."),
     ] = None,
+    shortlist: options.Shortlist = None,
     case: options.CaseRef = None,
-    method: MethodOption = None,
-    search: SearchOption = None,
-    variant: VariantOption = None,
-    model: ModelOption = None,
-    downsample: Downsample = False,
-    allow_partial: AllowPartial = False,
+    exhibit: options.Exhibit = None,
+    note: options.Note = None,
+    method: options.MethodOption = None,
+    search: options.SearchOption = None,
+    variant: options.VariantOption = None,
+    model: options.ModelOption = None,
+    downsample: options.Downsample = False,
+    allow_partial: options.AllowPartial = False,
     recursive: options.Recursive = False,
     parallel: Parallel = 4,
     as_json: options.AsJson = False,
-    csv: CsvPath = None,
+    csv: options.CsvPath = None,
     force: options.Force = False,
     url: options.Url = options.DEFAULT_URL,
     key: options.Key = None,
@@ -119,7 +98,10 @@ def identify(
         submit = partial(
             client.identify,
             camera_ids=[client.find_camera(name).id for name in cameras] if cameras else None,
+            shortlist=shortlist,
             case_ref=case,
+            exhibit_ref=exhibit,
+            exhibit_note=note,
             method=method,
             search=search,
             variant=variant,
@@ -128,6 +110,42 @@ def identify(
             allow_partial=allow_partial or None,
         )
         _run(client, submit, paths, recursive, parallel, as_json, csv)
+
+
+def rerun(
+    job_id: options.JobId,
+    camera: Annotated[
+        str | None, typer.Option("--camera", "-c", help="Another camera's label or id.")
+    ] = None,
+    localise: options.Localise = False,
+    shortlist: options.Shortlist = None,
+    method: options.MethodOption = None,
+    search: options.SearchOption = None,
+    variant: options.VariantOption = None,
+    model: options.ModelOption = None,
+    downsample: options.Downsample = False,
+    allow_partial: options.AllowPartial = False,
+    as_json: options.AsJson = False,
+    url: options.Url = options.DEFAULT_URL,
+    key: options.Key = None,
+) -> None:
+    """Examine a job's photo again, with other options or another camera, and no upload."""
+    from app.cli.follow import follow
+
+    with connect(url, key) as client:
+        job = client.rerun(
+            job_id,
+            camera_id=client.find_camera(camera).id if camera else None,
+            localise=localise or None,
+            shortlist=shortlist,
+            method=method,
+            search=search,
+            variant=variant,
+            model=model,
+            downsample=downsample or None,
+            allow_partial=allow_partial or None,
+        )
+        raise typer.Exit(follow(client, job, as_json=as_json))
 
 
 def _run(

@@ -10,7 +10,11 @@ from app.cli.terminal import print_json, say
 
 def follow(client: Client, job: Job[AnyResult], *, as_json: bool) -> ExitCode:
     """Return the exit code for the job's result. Raise `JobFailed` if it has none."""
-    name = job.files[0].filename if len(job.files) == 1 else job.camera_label or job.id
+    name = (
+        job.files[0].filename
+        if len(job.files) == 1
+        else job.camera_label or f"{len(job.files)} photos"
+    )
     if not job.finished:
         with progress_bar(name) as bar:
             job = client.wait(job, bar.on_event)

@@ -1,5 +1,6 @@
-"""``annulus jobs``, ``show``, ``cancel``, ``report`` and ``map``."""
+"""``annulus jobs``, ``show``, ``cancel``, ``amend`` and ``map``."""
 
+from datetime import datetime
 from itertools import islice
 from pathlib import Path
 from typing import Annotated, Literal
@@ -10,20 +11,40 @@ from app.cli import options
 from app.cli.connection import connect
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
-ReportFormat = Literal["pdf", "json", "jsonld"]
-_FORMAT_BY_SUFFIX: dict[str, ReportFormat] = {".json": "json", ".jsonld": "jsonld"}
 
 
 def register(app: typer.Typer) -> None:
-    for command in (jobs, show, cancel, report):
+    for command in (jobs, show, cancel, amend):
         app.command(rich_help_panel=options.PANEL)(command)
     app.command("map", rich_help_panel=options.PANEL)(save_map)
 
 
 def jobs(
+    text: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[TEXT]", help="Part of a file name, case, exhibit or label, or a hash's start."
+        ),
+    ] = None,
     case: options.CaseRef = None,
     camera: Annotated[str | None, typer.Option(help="A camera's label or id.")] = None,
     status: Annotated[Status | None, typer.Option(help="Only jobs in this state.")] = None,
+    exhibit: options.Exhibit = None,
+    verdict: Annotated[
+        Literal["match", "no_match"] | None, typer.Option(help="Only this verdict.")
+    ] = None,
+    since: Annotated[
+        datetime | None, typer.Option(formats=["%Y-%m-%d"], help="The first day, in UTC.")
+    ] = None,
+    until: Annotated[
+        datetime | None, typer.Option(formats=["%Y-%m-%d"], help="The last day, in UTC.")
+    ] = None,
+    all_kinds: Annotated[
+        bool,
+        typer.Option(
+            "--all-kinds", help="With --json, list batches, comparisons and groupings too."
+        ),
+    ] = False,
     limit: Annotated[int, typer.Option(min=0, help="The most to list; 0 lists all.")] = 50,
     as_json: options.AsJson = False,
     url: options.Url = options.DEFAULT_URL,
@@ -35,7 +56,17 @@ def jobs(
 
     with connect(url, key) as client:
         camera_id = None if camera is None else client.find_camera(camera).id
-        found = client.jobs(case_ref=case, status=status, camera_id=camera_id)
+        found = client.jobs(
+            case_ref=case,
+            status=status,
+            camera_id=camera_id,
+            text=text,
+            exhibit_ref=exhibit,
+            verdict=verdict,
+            since=since.date() if since else None,
+            until=until.date() if until else None,
+            all_kinds=all_kinds or not as_json or None,  # A script may know only the first kinds.
+        )
         print_list(
             list(islice(found, limit or None)),
             ["Submitted (UTC)", "Case", "Job", "Outcome", "Id"],
@@ -70,36 +101,24 @@ def cancel(
         say(f"Cancelled {client.cancel(job_id).id}")
 
 
-def report(
+def amend(
     job_id: options.JobId,
-    output: options.Output = None,
-    format: Annotated[
-        ReportFormat | None,
-        typer.Option(help="jsonld is CASE/UCO. Default: as --output ends, or else pdf."),
+    case: options.CaseRef = None,
+    exhibit: options.Exhibit = None,
+    note: options.Note = None,
+    reason: Annotated[
+        str | None, typer.Option(help="Why. The audit log and reports show it.")
     ] = None,
-    examiner: Annotated[
-        str | None, typer.Option(help="Who signs. Default: the name of the submitting key.")
-    ] = None,
-    no_photo: Annotated[
-        bool, typer.Option("--no-photo", help="Leave the photo itself out of the PDF.")
-    ] = False,
-    paper: Annotated[Literal["a4", "letter"] | None, typer.Option(help="Default: a4.")] = None,
-    force: options.Force = False,
     url: options.Url = options.DEFAULT_URL,
     key: options.Key = None,
 ) -> None:
-    """Save a finished job's report."""
+    """Correct a finished job's case, exhibit number or note. An empty value clears one."""
     from app.cli.terminal import say
 
-    format = format or _FORMAT_BY_SUFFIX.get(output.suffix.lower() if output else "", "pdf")
+    changes = options.changes(case_ref=case, exhibit_ref=exhibit, exhibit_note=note)
     with connect(url, key) as client:
-        output = output or Path(f"{client.job(job_id).id}.{format}")
-        options.refuse_overwrite(output, force)
-        include_photo = False if no_photo else None
-        client.save_report(
-            job_id, output, format, examiner=examiner, include_photo=include_photo, paper=paper
-        )
-        say(str(output))
+        job = client.amend(job_id, reason, **changes)
+        say(f"{job.id}: case {job.case_ref or 'none'}, exhibit {job.exhibit_ref or 'none'}")
 
 
 def save_map(

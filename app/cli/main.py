@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from app import __version__
-from app.cli import cameras, custody, demo, examine, jobs, operate, validation
+from app.cli import cameras, collections, custody, demo, examine, jobs, operate, reports, validation
 
 app = typer.Typer(
     name="annulus",
@@ -37,7 +37,9 @@ def _options(
 demo.register(app)
 cameras.register(app)
 examine.register(app)
+collections.register(app)
 jobs.register(app)
+reports.register(app)
 custody.register(app)
 operate.register(app)
 validation.register(app)

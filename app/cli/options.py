@@ -2,9 +2,11 @@
 
 from enum import IntEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+
+from app.prnu.options import Method, Model, Search, Variant
 
 PANEL = "Work with a running service"
 DEFAULT_URL = "http://127.0.0.1:8000"
@@ -44,9 +46,49 @@ Output = Annotated[
     Path | None, typer.Option("--output", "-o", dir_okay=False, help="The file to write.")
 ]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite the output file if it exists.")]
+Exhibit = Annotated[str | None, typer.Option("--exhibit", help="The lab's exhibit number.")]
+Note = Annotated[str | None, typer.Option("--note", help="A note on the exhibit, for reports.")]
+Localise = Annotated[
+    bool, typer.Option("--localise", help="Also map where the sensor's noise is missing.")
+]
+Shortlist = Annotated[
+    int | None, typer.Option(min=1, help="Screen every camera, and search only the best so many.")
+]
+MethodOption = Annotated[
+    Method | None, typer.Option(help="How to search. Default: auto.", rich_help_panel="Search")
+]
+SearchOption = Annotated[
+    Search | None,
+    typer.Option(
+        help="Thorough adds mirroring, zoom, straightening and crops; exhaustive, all at once.",
+        rich_help_panel="Search",
+    ),
+]
+VariantOption = Annotated[
+    Variant | None, typer.Option(help="With --method adaptive.", rich_help_panel="Search")
+]
+ModelOption = Annotated[
+    Model | None, typer.Option(help="With --method adaptive.", rich_help_panel="Search")
+]
+Downsample = Annotated[
+    bool, typer.Option("--downsample", help="With --method single_alpha.", rich_help_panel="Search")
+]
+AllowPartial = Annotated[
+    bool, typer.Option("--allow-partial", help="Analyse the rows that survive in a damaged file.")
+]
+CsvPath = Annotated[
+    Path | None, typer.Option("--csv", dir_okay=False, help="Also write a CSV summary here.")
+]
 
 
 def refuse_overwrite(path: Path | None, force: bool) -> None:
     """A slip such as ``--csv *.jpg`` must not destroy an exhibit."""
     if path and path.exists() and not force:
         raise typer.BadParameter(f"{str(path)!r} exists. Choose another name, or add --force.")
+
+
+def changes(**fields: str | None) -> dict[str, Any]:
+    """Return the fields that were given. An empty one is to be cleared."""
+    if not (given := {name: value or None for name, value in fields.items() if value is not None}):
+        raise typer.BadParameter("Give at least one value to change.")
+    return given

@@ -16,7 +16,7 @@ _STAGES = {
     "score": "scoring",
 }
 _STATUSES = {"queued": "waiting for a worker", "running": "reading"}
-_COUNTED = {"candidate": "cameras", "progress": "done"}
+_COUNTED = {"candidate": "cameras", "progress": "done", "row": "matches"}
 
 
 class Bar:
@@ -45,7 +45,8 @@ class Bar:
             self.show(f"{stage}, annulus {done}/{total}, CPCE {data['cpce']:.0f}", done, total)
         elif event.name in _COUNTED and data["total"]:
             done, total = data["done"], data["total"]
-            self.show(f"{done}/{total} {_COUNTED[event.name]}", done, total)
+            stage = f"{printable(data['stage'])}, " if "stage" in data else ""
+            self.show(f"{stage}{done}/{total} {_COUNTED[event.name]}", done, total)
 
 
 @contextmanager

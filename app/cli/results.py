@@ -8,10 +8,14 @@ from annulus_client.models import (
     Caution,
     Fingerprint,
     Geometry,
+    GroupingStepResult,
     Job,
     MadeFingerprint,
     SweepResult,
+    UploadResult,
 )
+from app.cli import collection_results
+from app.cli.collection_results import CollectionResult
 from app.cli.options import ExitCode
 from app.cli.terminal import say
 from app.prnu.results import NOTABLE_RATIO, PARTIAL_EVIDENCE
@@ -21,8 +25,10 @@ _RUNNERS_UP = 3
 
 
 def exit_code(result: AnyResult | None) -> ExitCode:
-    if isinstance(result, EnrolmentResult):
+    if isinstance(result, EnrolmentResult | UploadResult):
         return ExitCode.OK
+    if isinstance(result, CollectionResult):
+        return collection_results.exit_code(result)
     if not isinstance(result, MatchResult | IdentificationResult):  # 0 would be read as a match.
         return ExitCode.ERROR
     verdicts = _verdicts(result)
@@ -43,12 +49,18 @@ def job_row(job: Job[AnyResult]) -> list[str]:
     if job.kind == "match":
         what = f"{filename} against {job.camera_label}"
     else:
-        what = f"{job.kind} of {job.camera_label or filename}"
+        photos = filename if len(job.files) < 2 else f"{len(job.files)} files"
+        what = f"{job.kind} of {job.camera_label or photos}"
+    what = f"{job.exhibit_ref}: {what}" if job.exhibit_ref else what
     return [f"{job.created_at:%Y-%m-%d %H:%M}", job.case_ref or "", what, _summary(job), job.id]
 
 
 def _summary(job: Job[AnyResult]) -> str:
     result = job.result
+    if isinstance(result, CollectionResult):
+        return collection_results.summary(result) + ", with warnings" * bool(
+            job.notices or result.warnings
+        )
     if not isinstance(result, EnrolmentResult | MatchResult | IdentificationResult):
         return f"failed: {job.error.code}" if job.error else job.status
     if isinstance(result, EnrolmentResult):
@@ -74,6 +86,14 @@ def print_result(job: Job[AnyResult], name: str) -> None:
         cameras = f"{result.cameras_tried} camera{'s' * (result.cameras_tried != 1)}"
         say(_headline(result, job.notices), f"  {name} against {cameras}")
         _print_identification(result)
+    elif isinstance(result, CollectionResult):
+        collection_results.print_collection(result)
+        _print_warnings(result.warnings)
+    elif isinstance(result, UploadResult | GroupingStepResult):
+        say(
+            (job.status.upper(), "bold"),
+            f"  {job.kind}. It serves another job, which has the result.",
+        )
     elif isinstance(result, SweepResult):
         say((job.status.upper(), "bold"), f"  sweep {result.sweep} of {name}")
         say("This is one part of an exhaustive search. Its match has the verdict.", indent=2)
@@ -116,6 +136,9 @@ def _print_support(found: MatchResult | Candidate, indent: int = 2) -> None:
 def _print_match(result: MatchResult) -> None:
     say(f"{_scores(result, result.method)}, control {result.evidence.control_cpce:.1f}", indent=2)
     _print_support(result)
+    if claims := result.query.metadata and result.query.metadata.model_dump(exclude_none=True):
+        said = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in claims.items())
+        say((f"The file claims: {said}", "dim"), indent=2)
     if result.verdict != "match" and result.expected:
         say(result.expected.statement, indent=2)
     if controls := result.evidence.same_model:
@@ -159,6 +182,8 @@ def _print_identification(result: IdentificationResult) -> None:
                 _print_warnings(each.warnings, indent=4)
     if hidden:
         say(f"no match  {len(hidden)} more, with lower scores", indent=2)
+    if result.screened_only:
+        say(f"screened  {len(result.screened_only):,} more, which missed the shortlist", indent=2)
     _print_warnings(result.warnings)
 
 

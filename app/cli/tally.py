@@ -8,8 +8,8 @@ from annulus_client import Candidate, IdentificationResult, MatchResult
 from app.cli.batch import Batch, Outcome
 from app.cli.options import ExitCode
 from app.cli.results import NOT_EXCLUSION, exit_code, print_result
-from app.cli.spreadsheet import Cell, csv_file
 from app.cli.terminal import complain, print_json, say
+from app.platform.spreadsheet import Cell, csv_file
 
 COLUMNS = (
     "file",

@@ -130,6 +130,7 @@ def calibrate(
     other_trials: Annotated[int, typer.Option(min=20, help="Trials of each other method.")] = 1020,
     thorough_trials: Annotated[int, typer.Option(min=0, help="Trials of that search.")] = 160,
     exhaustive_trials: Annotated[int, typer.Option(min=0, help="Trials of that one.")] = 8,
+    pair_trials: Annotated[int, typer.Option(min=0, help="Trials of photo against photo.")] = 3100,
     hold_out: HoldOut = None,
     other_devices: Annotated[
         Path | None,
@@ -153,7 +154,7 @@ def calibrate(
             corpus.files_in(other_devices) if other_devices else [],
         )
         counts = plan.Counts(
-            trials, turned_trials, other_trials, thorough_trials, exhaustive_trials
+            trials, turned_trials, other_trials, thorough_trials, exhaustive_trials, pair_trials
         )
         found = _spread(nulls.run_trials, plan.plan_trials(cameras, loose, counts), "Scoring")
         runs = [run for some in found for run in some]

@@ -16,7 +16,7 @@ def from_exif(block: bytes | None) -> Hints:
     exif = Image.Exif()
     try:
         exif.load(block)
-        for tag in (ExifTags.Base.Model, ExifTags.Base.Make):
+        for tag in (ExifTags.Base.Model, ExifTags.Base.Make, ExifTags.Base.Software):
             tags[tag] = exif.get(tag)
         tags.update(exif.get_ifd(ExifTags.IFD.Exif))
     except Exception:  # Pillow raises many kinds on broken EXIF. Keep what was read before.
@@ -34,6 +34,9 @@ def from_tags(tags: Mapping[str, Any]) -> Hints:
         camera_make=_text(tags.get("Make")),
         lens_model=_text(tags.get("LensModel")),
         focal_length_35mm=_number(tags.get("FocalLengthIn35mmFilm"), above=0, below=10_000),
+        serial=_text(tags.get("BodySerialNumber")),
+        taken_at=_text(tags.get("DateTimeOriginal")),
+        software=_text(tags.get("Software")),
     )
 
 

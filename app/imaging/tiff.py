@@ -167,7 +167,7 @@ def _is_plain_ycbcr(page: TiffPage) -> bool:
 def _hints(page: TiffPage) -> Hints:
     tags = {}
     with suppress(Exception):  # Broken metadata is no reason to refuse.
-        for name in ("Model", "Make"):
+        for name in ("Model", "Make", "Software"):
             tags[name] = page.tags.valueof(name)
         tags.update(page.tags.valueof("ExifTag") or {})
     return replace(hints.from_tags(tags), jpeg_table=_jpeg_table(page))

@@ -33,6 +33,7 @@ class Settings(BaseSettings):
 
     # Reports
     lab_name: str | None = None
+    lab_address: str | None = None
     report_include_photo: bool = True
 
     # Matching
@@ -50,6 +51,7 @@ class Settings(BaseSettings):
     min_side_px: int = Field(default=256, ge=128)
     max_file_mb: int = Field(default=500, ge=1)
     max_references: int = Field(default=500, ge=1)
+    max_collection: int = Field(default=10_000, ge=2)
     max_queued_jobs: int = Field(default=1000, ge=1)
     min_free_disk_mb: int = Field(default=256, ge=0)
     upload_timeout_s: float = Field(default=60, gt=0)

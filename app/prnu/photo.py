@@ -34,6 +34,9 @@ class Hints:
     stored_turns: int = 0  # np.rot90(pixels, stored_turns) is the picture as a HEIC coded it.
     crop_degrees: float | None = None  # How far an editor straightened it, either way.
     crop_share: float | None = None  # How much of the frame's width or height it kept.
+    serial: str | None = None
+    taken_at: str | None = None
+    software: str | None = None
 
     def __post_init__(self) -> None:
         if self.jpeg_table is not None:  # JSON brings it back as a list.

@@ -202,6 +202,24 @@ class MatchResult:
 
 
 @dataclass(frozen=True)
+class PairResult:
+    """Photo number ``reference``, 0 or 1, stood for the sensor. The map is from it to the other."""
+
+    verdict: Literal["match", "no_match"]
+    cpce: float
+    threshold: float
+    false_match_rate: FalseMatchRate
+    support: Support
+    reference: int
+    alpha_profile: list[ProfileRow]
+    profile_meaningful: bool
+    geometry: Geometry
+    evidence: Evidence
+    warnings: list[Caution]
+    engine_version: str
+
+
+@dataclass(frozen=True)
 class Strength:
     """How well the references showed the sensor, each scored against the others.
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from app.prnu.enrolment.stack import Stack
 from app.prnu.fingerprint import Fingerprint, finish
+from app.prnu.many.screen import Screen, digest
+from app.prnu.many.windows import correlations, window_of
 from app.prnu.maps.framing import Layout, build_frame
 from app.prnu.maps.sketch import sketch
 from app.prnu.matcher import match
@@ -38,5 +40,8 @@ def warm_up() -> None:
     )
     pairs = Pairs(query, fingerprint.matrix)
     best_growth(pairs, centred_seeds(pairs, False, 1, 1.1)[:1])
+    strips = window_of(query.photo).strips[:, None]
+    correlations(strips.__getitem__, strips.__getitem__)
+    Screen(query.residual.values).scores([digest(fingerprint.matrix)], bent=True)
     for options in (MatchOptions(), MatchOptions(method="adaptive", variant="dir")):
         match(query, fingerprint, options)

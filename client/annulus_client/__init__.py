@@ -1,29 +1,38 @@
 """A typed client for the Annulus API. It imports neither the service nor the numerics."""
 
-from annulus_client.client import Client, ReportFormat, SearchOptions
+from annulus_client.client import Client
 from annulus_client.errors import AnnulusError, JobFailed, Refused, ServiceUnreachable
 from annulus_client.models import (
+    BatchResult,
     Camera,
     Candidate,
+    ComparisonResult,
     EnrolmentResult,
     Event,
     Fingerprint,
+    GroupingResult,
     IdentificationResult,
     Job,
     MatchResult,
     Purge,
+    Row,
     SweepResult,
+    Table,
     UnknownResult,
 )
+from annulus_client.options import ReportFormat, SearchOptions
 
 __all__ = [
     "AnnulusError",
+    "BatchResult",
     "Camera",
     "Candidate",
     "Client",
+    "ComparisonResult",
     "EnrolmentResult",
     "Event",
     "Fingerprint",
+    "GroupingResult",
     "IdentificationResult",
     "Job",
     "JobFailed",
@@ -31,8 +40,10 @@ __all__ = [
     "Purge",
     "Refused",
     "ReportFormat",
+    "Row",
     "SearchOptions",
     "ServiceUnreachable",
     "SweepResult",
+    "Table",
     "UnknownResult",
 ]

@@ -1,66 +1,55 @@
 """The calls that a case-management tool makes."""
 
 import json
-import os
 import ssl
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
+import uuid
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, Literal, Self, TypedDict, Unpack
+from typing import Any, Literal, Self, Unpack
 from urllib.parse import quote
 
 from annulus_client.errors import AnnulusError, JobFailed
 from annulus_client.models import (
     AnyResult,
+    BatchResult,
     Camera,
+    ComparisonResult,
     EnrolmentResult,
     Event,
     Fingerprint,
+    GroupingResult,
     IdentificationResult,
     Identity,
     Job,
     MatchResult,
     Purge,
     Result,
+    Table,
+)
+from annulus_client.options import (
+    CameraChanges,
+    Choices,
+    JobChanges,
+    JobSearch,
+    NewCameraOptions,
+    OnEvent,
+    Particulars,
+    PathLike,
+    ReportFormat,
+    SearchOptions,
+    SubmitOptions,
 )
 from annulus_client.retry import OnRetry
 from annulus_client.transport import Transport
-from annulus_client.uploads import OnUpload
+from annulus_client.uploads import OnUpload, in_parts, readable_size
 
-PathLike = str | os.PathLike[str]
-OnEvent = Callable[[Event], None]
-Method = Literal["auto", "adaptive", "single_alpha", "linear_pattern", "plain"]
-Variant = Literal["inv", "dir", "two_way", "inv_dir", "dir_inv"]
-Model = Literal["cubic", "linear"]
-Search = Literal["standard", "thorough", "exhaustive"]
-ReportFormat = Literal["pdf", "json", "jsonld"]
+# Released programs may import these from here.
+from annulus_client.options import Method, Model, Search, Variant  # noqa: F401  # isort: skip
+
 _PAGE = 200
-
-
-class SubmitOptions(TypedDict, total=False):
-    """Without an ``idempotency_key``, the client makes one that covers its own retries."""
-
-    case_ref: str | None
-    idempotency_key: str | None
-    on_upload: OnUpload | None
-
-
-class NewCameraOptions(SubmitOptions, total=False):
-    make: str | None
-    model: str | None
-    serial: str | None
-    notes: str | None
-
-
-class SearchOptions(SubmitOptions, total=False):
-    """What is left out, or None, takes the service's default."""
-
-    method: Method | None
-    variant: Variant | None
-    model: Model | None
-    downsample: bool | None
-    search: Search | None
-    allow_partial: bool | None
+# A collection goes in parts of about this size, so a dropped connection costs little.
+_PART_FILES, _PART_BYTES = 100, 2**29
 
 
 class Client:
@@ -111,6 +100,10 @@ class Client:
 
     def camera(self, camera_id: str) -> Camera:
         return Camera.read(self._transport.get(_route("cameras", camera_id)))
+
+    def change_camera(self, camera_id: str, **changes: Unpack[CameraChanges]) -> Camera:
+        """Correct a camera's details. The audit log keeps what they were."""
+        return Camera.read(self._transport.patch(_route("cameras", camera_id), changes))
 
     def cameras(self, *, include_retired: bool = False) -> Iterator[Camera]:
         """Yield every camera, newest first."""
@@ -214,14 +207,99 @@ class Client:
         photo: PathLike,
         *,
         camera_ids: Iterable[str] | None = None,
+        shortlist: int | None = None,
         **options: Unpack[SearchOptions],
     ) -> Job[IdentificationResult]:
-        """Start comparing a photo with the cameras named, or else with all."""
+        """Start comparing a photo with the cameras named, or else with all.
+
+        With ``shortlist``, all are screened, and only the best so many get the full search.
+        """
         ids = None if camera_ids is None else list(camera_ids)
         if ids == []:
             raise ValueError("camera_ids is empty. Pass None to search every camera.")
-        accepted = self._submit("v1/identifications", "image", [photo], camera_ids=ids, **options)
+        accepted = self._submit(
+            "v1/identifications", "image", [photo], camera_ids=ids, shortlist=shortlist, **options
+        )
         return Job[IdentificationResult].read(accepted)
+
+    def batch(
+        self,
+        photos: Iterable[PathLike],
+        camera_ids: Iterable[str],
+        *,
+        exhibit_refs: Iterable[str] | None = None,
+        exhibit_notes: Iterable[str] | None = None,
+        localise: bool | None = None,
+        **options: Unpack[SearchOptions],
+    ) -> Job[BatchResult]:
+        """Start matching every photo against every camera. Give exhibits one for each photo."""
+        lists = {
+            "camera_ids": camera_ids,
+            "exhibit_refs": exhibit_refs,
+            "exhibit_notes": exhibit_notes,
+        }
+        given = {name: list(each) for name, each in lists.items() if each is not None}
+        form: dict[str, Any] = {**given, **options, "localise": localise}
+        return Job[BatchResult].read(self._submit_in_parts("v1/batches", photos, form))
+
+    def compare(
+        self, first: PathLike, second: PathLike, **options: Unpack[SubmitOptions]
+    ) -> Job[ComparisonResult]:
+        """Start testing whether two photos came from one sensor."""
+        return Job[ComparisonResult].read(
+            self._submit("v1/comparisons", "images", [first, second], **options)
+        )
+
+    def group(
+        self, photos: Iterable[PathLike], **options: Unpack[SubmitOptions]
+    ) -> Job[GroupingResult]:
+        """Start sorting photos by the sensor that took them."""
+        return Job[GroupingResult].read(
+            self._submit_in_parts("v1/groupings", photos, dict(options))
+        )
+
+    def enrol_group(self, job_id: str, number: int, label: str) -> Job[EnrolmentResult]:
+        """Enrol a group as an unknown camera. ``same_sensor_as`` compares it with the library."""
+        route = _route("jobs", job_id, "groups", str(number), "enrol")
+        return Job[EnrolmentResult].read(self._transport.start(route, {"label": label}))
+
+    def rerun(
+        self,
+        job_id: str,
+        *,
+        camera_id: str | None = None,
+        fingerprint_id: str | None = None,
+        localise: bool | None = None,
+        shortlist: int | None = None,
+        idempotency_key: str | None = None,
+        **choices: Unpack[Choices],
+    ) -> Job[AnyResult]:
+        """Examine a job's stored photo again. What is left out stays as it was."""
+        ids = {"camera_id": camera_id, "fingerprint_id": fingerprint_id}
+        body = {**ids, "localise": localise, "shortlist": shortlist, **choices}
+        return Job[AnyResult].read(
+            self._transport.start(_route("jobs", job_id, "rerun"), body, idempotency_key)
+        )
+
+    def amend(
+        self, job_id: str, reason: str | None = None, **changes: Unpack[JobChanges]
+    ) -> Job[AnyResult]:
+        """Correct a finished job's case or exhibit. The audit log keeps what they were."""
+        return Job[AnyResult].read(
+            self._transport.patch(_route("jobs", job_id), {**changes, "reason": reason})
+        )
+
+    def results(self, case_ref: str) -> Table:
+        """Return every match of a case as it stands, those of its batches too."""
+        return Table.read(self._transport.get("v1/results", case_ref=case_ref))
+
+    def save_results(
+        self, path: PathLike, *, case_ref: str | None = None, job_id: str | None = None
+    ) -> Path:
+        """Download, as CSV, the matches of a case or of a batch."""
+        return self._transport.download(
+            "v1/results.csv", Path(path), case_ref=case_ref, job_id=job_id
+        )
 
     def job(self, job_id: str) -> Job[AnyResult]:
         return Job[AnyResult].read(self._transport.get(_route("jobs", job_id)))
@@ -232,9 +310,15 @@ class Client:
         case_ref: str | None = None,
         status: str | None = None,
         camera_id: str | None = None,
+        **search: Unpack[JobSearch],
     ) -> Iterator[Job[AnyResult]]:
-        """Yield jobs, newest first, fetching pages as they are needed."""
-        listed = self._items("v1/jobs", case_ref=case_ref, status=status, camera_id=camera_id)
+        """Yield jobs, newest first, fetching pages as they are needed.
+
+        Batches, comparisons, groupings and uploads come only with ``kind`` or ``all_kinds``.
+        """
+        listed = self._items(
+            "v1/jobs", case_ref=case_ref, status=status, camera_id=camera_id, **search
+        )
         return map(Job[AnyResult].read, listed)
 
     def cancel(self, job_id: str) -> Job[AnyResult]:
@@ -266,14 +350,44 @@ class Client:
         examiner: str | None = None,
         include_photo: bool | None = None,
         paper: Literal["a4", "letter"] | None = None,
+        **particulars: Unpack[Particulars],
     ) -> Path:
-        """Download a finished job's report. ``jsonld`` is CASE/UCO.
+        """Download a finished job's report. In a folder, it gets a name that says what it is.
 
-        ``include_photo`` and ``paper`` are for the PDF alone.
+        ``jsonld`` is CASE/UCO, and ``bundle`` a ZIP file for another expert. ``include_photo`` and
+        ``paper`` are for the PDF and the bundle alone.
         """
-        route = _route("jobs", job_id, f"report.{format}")
+        route = _route("jobs", job_id, _report_file(format))
         return self._transport.download(
-            route, Path(path), examiner=examiner, include_photo=include_photo, paper=paper
+            route,
+            Path(path),
+            examiner=examiner,
+            include_photo=include_photo,
+            paper=paper,
+            **particulars,
+        )
+
+    def save_case_report(
+        self,
+        case_ref: str,
+        path: PathLike,
+        format: ReportFormat = "pdf",
+        *,
+        examiner: str | None = None,
+        include_photo: bool | None = None,
+        paper: Literal["a4", "letter"] | None = None,
+        **particulars: Unpack[Particulars],
+    ) -> Path:
+        """Download one report for a whole case, as `save_report` does for a job."""
+        route = _route("cases", _report_file(format))
+        return self._transport.download(
+            route,
+            Path(path),
+            case_ref=case_ref,
+            examiner=examiner,
+            include_photo=include_photo,
+            paper=paper,
+            **particulars,
         )
 
     def save_map(self, job_id: str, path: PathLike) -> Path:
@@ -300,6 +414,44 @@ class Client:
         if not paths:
             raise ValueError("There are no files to send.")
         return self._transport.upload(route, field, paths, form, idempotency_key, on_upload)
+
+    def _submit_in_parts(self, route: str, photos: Iterable[PathLike], form: dict[str, Any]) -> Any:
+        """Store all but the last part as uploads, and send that with the job."""
+        key, on_upload = (
+            form.pop("idempotency_key", None) or uuid.uuid4().hex,
+            form.pop("on_upload", None),
+        )
+        sizes = [(path, readable_size(path)) for path in map(Path, photos)]
+        most = min(_PART_FILES, self._transport.get("v1/service")["limits"]["max_references"])
+        parts, sent, total = in_parts(sizes, most, _PART_BYTES), 0, sum(size for _, size in sizes)
+
+        def count(done: int, _: int) -> None:
+            if on_upload:
+                on_upload(sent + done, total)
+
+        job_ids = []
+        for number, part in enumerate(parts[:-1]):
+            own_key = uuid.uuid5(uuid.NAMESPACE_OID, f"{key}/{number}").hex
+            stored = self._submit(
+                "v1/uploads",
+                "images",
+                [path for path, _ in part],
+                idempotency_key=own_key,
+                on_upload=count,
+                case_ref=form.get("case_ref"),
+            )
+            job_ids.append(stored["id"])
+            sent += sum(size for _, size in part)
+        last = [path for path, _ in parts[-1]]
+        return self._submit(
+            route,
+            "images",
+            last,
+            idempotency_key=key,
+            on_upload=count,
+            job_ids=job_ids or None,
+            **form,
+        )
 
     def _items(self, route: str, **filters: Any) -> Iterator[Any]:
         cursor = None
@@ -328,6 +480,10 @@ def _event_data(text: str) -> dict[str, Any]:
     except ValueError:
         data = text
     return data if isinstance(data, dict) else {"value": data}
+
+
+def _report_file(format: ReportFormat) -> str:
+    return "bundle.zip" if format == "bundle" else f"report.{format}"
 
 
 def _route(*segments: str) -> str:

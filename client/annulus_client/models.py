@@ -25,6 +25,7 @@ class Answer(BaseModel):
 class Identity(Answer):
     name: str
     role: str
+    case_refs: list[str] | None = None
 
 
 class Caution(Answer):
@@ -46,10 +47,22 @@ class File(Answer):
     height: int | None
 
 
+class Metadata(Answer):
+    """What a file claims about itself."""
+
+    make: str | None
+    model: str | None
+    serial: str | None
+    focal_length_mm: float | None
+    taken_at: str | None
+    software: str | None
+
+
 class QueryPhoto(File):
     """``intact_rows`` counts the rows that survive in a damaged file."""
 
     intact_rows: int | None = None
+    metadata: Metadata | None = None
 
 
 class Quality(Answer):
@@ -114,6 +127,7 @@ class MadeFingerprint(Answer):
     quality: Quality
     optics: Optics | None = None
     images: list[Reference]
+    same_sensor_as: list[str] = []
     warnings: list[Caution]
 
 
@@ -228,14 +242,118 @@ class Candidate(Answer):
     error: Failure | None
 
 
+class ScreenedCamera(Answer):
+    """A camera that missed the shortlist. It has no verdict."""
+
+    camera_id: str
+    camera_label: str
+    screening_score: float
+
+
 class IdentificationResult(Answer):
     kind: Literal["identification"]
     candidates: list[Candidate]
+    screened_only: list[ScreenedCamera] = []
     cameras_tried: int
     false_match_rate: FalseMatchRate
     warnings: list[Caution]
     query: QueryPhoto
     method: str
+
+
+class Row(Answer):
+    """One photo against one camera. Once it has ended, it has either a verdict or an error."""
+
+    job_id: str
+    status: str
+    exhibit_ref: str | None
+    filename: str
+    sha256: str
+    camera_id: str
+    camera_label: str
+    verdict: Verdict | None
+    cpce: float | None
+    threshold: float | None
+    support: Support | None
+    warnings: list[Caution]
+    error: Failure | None
+
+
+class Totals(Answer):
+    match: int
+    no_match: int
+    error: int
+    unfinished: int
+
+
+class Table(Answer):
+    rows: list[Row]
+    totals: Totals
+
+
+class BatchResult(Table):
+    kind: Literal["batch"]
+    warnings: list[Caution]
+
+
+class ComparisonResult(Answer):
+    """The map is from ``photos[reference]`` to the other photo."""
+
+    kind: Literal["comparison"]
+    verdict: Verdict
+    cpce: float
+    threshold: float
+    support: Support
+    false_match_rate: FalseMatchRate
+    photos: list[QueryPhoto]
+    reference: int
+    alpha_profile: list[ProfileRow]
+    geometry: Geometry
+    warnings: list[Caution]
+
+
+class CollectedImage(Answer):
+    """``position`` and ``copy_of`` are places in the job's files."""
+
+    position: int
+    filename: str
+    sha256: str
+    copy_of: int | None
+
+
+class GroupedImage(CollectedImage):
+    joined: str
+    score: float
+
+
+class UnusableImage(CollectedImage):
+    error: Failure
+
+
+class Group(Answer):
+    number: int
+    pictures: int
+    images: list[GroupedImage]
+
+
+class GroupingResult(Answer):
+    kind: Literal["grouping"]
+    groups: list[Group]
+    ungrouped: list[CollectedImage]
+    unusable: list[UnusableImage]
+    copies: list[list[int]]
+    false_match_rate: FalseMatchRate
+    warnings: list[Caution]
+
+
+class GroupingStepResult(Answer):
+    kind: Literal["grouping_step"]
+    step: str
+
+
+class UploadResult(Answer):
+    kind: Literal["upload"]
+    files: int
 
 
 class Progress(Answer):
@@ -253,7 +371,17 @@ class SweepResult(Answer):
     found: bool
 
 
-KnownResult = MatchResult | IdentificationResult | EnrolmentResult | SweepResult
+KnownResult = (
+    MatchResult
+    | IdentificationResult
+    | EnrolmentResult
+    | SweepResult
+    | BatchResult
+    | ComparisonResult
+    | GroupingResult
+    | GroupingStepResult
+    | UploadResult
+)
 
 
 class UnknownResult(Answer):
@@ -285,6 +413,8 @@ class Job(Answer, Generic[Result]):
     kind: str
     status: str
     case_ref: str | None
+    exhibit_ref: str | None = None
+    exhibit_note: str | None = None
     camera_id: str | None
     camera_label: str | None
     created_at: datetime
@@ -301,7 +431,10 @@ class Job(Answer, Generic[Result]):
 
 
 class Event(Answer):
-    """``name`` is ``status``, ``annulus``, ``candidate``, ``progress``, ``finished`` or newer."""
+    """``name`` is ``status``, ``annulus``, ``candidate``, ``row``, ``progress``, or newer.
+
+    The last event is ``finished``.
+    """
 
     id: str
     name: str

@@ -1,12 +1,15 @@
 """HTTP with retries: JSON calls, uploads, downloads and the event stream."""
 
+import errno
 import os
+import re
 import ssl
 import uuid
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import httpx
 from httpx_sse import EventSource, ServerSentEvent
@@ -54,6 +57,16 @@ class Transport:
         retry = retrying(self._patience, self._on_retry, repeatable=repeatable)
         return retry(self._json, "POST", path, json=body and _given(body))
 
+    def patch(self, path: str, changes: Mapping[str, Any]) -> Any:
+        """Here a None is sent, and clears its field."""
+        return retrying(self._patience, self._on_retry)(self._json, "PATCH", path, json=changes)
+
+    def start(self, path: str, body: Mapping[str, Any], idempotency_key: str | None = None) -> Any:
+        """Ask for a job that needs no upload. As with one, at most one job is made."""
+        headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex}
+        retry = retrying(self._patience, self._on_retry)
+        return retry(self._json, "POST", path, json=_given(body), headers=headers)
+
     def upload(
         self,
         path: str,
@@ -73,17 +86,18 @@ class Transport:
         return retrying(self._patience, self._on_retry)(attempt)
 
     def download(self, path: str, destination: Path, **params: Any) -> Path:
-        """Save an answer. ``destination`` appears whole or not at all."""
-        partial = destination.with_name(f".annulus-{uuid.uuid4().hex}.part")
+        """Save an answer, whole or not at all. In a folder, it takes the service's name for it."""
+        folder = destination if destination.is_dir() else None
+        partial = (folder or destination.parent) / f".annulus-{uuid.uuid4().hex}.part"
         query = _given(params)
 
-        def attempt() -> None:
+        def attempt() -> Path:
             with self._open("GET", path, params=query) as response, partial.open("wb") as file:
                 file.writelines(response.iter_bytes())
+            return _unused_name(folder, response) if folder else destination
 
         try:
-            retrying(self._patience, self._on_retry)(attempt)
-            return partial.replace(destination)
+            return partial.replace(retrying(self._patience, self._on_retry)(attempt))
         except OSError as error:
             raise OSError(error.errno, error.strerror, os.fspath(destination)) from error
         finally:
@@ -143,6 +157,17 @@ class Transport:
         except httpx.RequestError as error:
             cause = str(error).rstrip(".") or type(error).__name__
             raise ServiceUnreachable(f"No answer from {self._http.base_url}: {cause}.") from error
+
+
+def _unused_name(folder: Path, response: httpx.Response) -> Path:
+    """Whatever the service calls a file, it stays in ``folder`` and replaces nothing."""
+    names = re.findall(
+        r'filename(?:="|\*=UTF-8\'\')([^";]+)', response.headers.get("content-disposition", "")
+    )
+    name = re.sub(r"[^\w.-]|^\.", "_", unquote(names[-1])) if names else "download"
+    if (folder / name).exists():
+        raise FileExistsError(errno.EEXIST, f"{name} is already there")
+    return folder / name
 
 
 def _parse_url(url: str) -> httpx.URL:

@@ -25,6 +25,19 @@ def readable_size(path: Path) -> int:
         return file.seek(0, os.SEEK_END)
 
 
+def in_parts(
+    files: Sequence[tuple[Path, int]], most_files: int, most_bytes: int
+) -> list[list[tuple[Path, int]]]:
+    """Split paths with their sizes into runs that keep to both limits, as far as they can."""
+    parts: list[list[tuple[Path, int]]] = [[]]
+    for file in files:
+        held = sum(size for _, size in parts[-1])
+        if parts[-1] and (len(parts[-1]) == most_files or held + file[1] > most_bytes):
+            parts.append([])
+        parts[-1].append(file)
+    return parts
+
+
 class _LazyFile:
     """Opens on the first read and closes on the last, as 500 references outnumber descriptors."""
 

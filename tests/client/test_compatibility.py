@@ -10,7 +10,7 @@ from typing import get_args, get_type_hints
 import pytest
 
 from annulus_client import SearchOptions, models
-from annulus_client.client import NewCameraOptions
+from annulus_client.options import NewCameraOptions
 from tests.support import pictures
 
 RELEASE = "20327f9"
@@ -61,7 +61,12 @@ def test_the_client_has_a_model_for_each_kind_of_result():
     ("route", "options", "arguments"),
     [
         ("matches", SearchOptions, {"image", "camera_id", "fingerprint_id", "localise"}),
-        ("identifications", SearchOptions, {"image", "camera_ids"}),
+        ("identifications", SearchOptions, {"image", "camera_ids", "shortlist"}),
+        (
+            "batches",
+            SearchOptions,
+            {"images", "camera_ids", "job_ids", "exhibit_refs", "exhibit_notes", "localise"},
+        ),
         ("enrolments", NewCameraOptions, {"images", "label"}),
     ],
 )

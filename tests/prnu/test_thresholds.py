@@ -17,9 +17,9 @@ from app.validation.methods import METHODS
 def test_the_shipped_calibration_is_this_engines_and_covers_every_search():
     shipped = calibration()
     assert shipped["version"].startswith(f"{ENGINE_VERSION}+")
-    assert set(shipped["families"]) == {*METHODS, "auto_refined", "aligned", "shifted", "grown"} - {
-        "plain"
-    }
+    standard = {"auto", "auto_refined", "aligned", "shifted"}
+    of_pairs = {f"single/{name}" for name in standard}
+    assert set(shipped["families"]) == {*METHODS, *standard, *of_pairs, "grown"} - {"plain"}
     assert min(shipped["families"][name]["strangers"] for name in {*METHODS} - {"plain"}) >= 1000
     assert shipped["families"]["auto"]["strangers"] >= 20_000
 

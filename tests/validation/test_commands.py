@@ -102,7 +102,7 @@ def test_one_camera_is_not_enough(lab):
 
 def test_calibrate_writes_a_file_like_the_shipped_one(lab, tmp_path):
     counts = ["--trials", 100, "--turned-trials", 8, "--other-trials", 20, "--thorough-trials", 2]
-    counts += ["--exhaustive-trials", 0]
+    counts += ["--exhaustive-trials", 0, "--pair-trials", 4]
     result = run("calibrate", lab, "--output", tmp_path / "new.json", *counts)
     assert result.exit_code == 0, result.output
     families = json.loads((tmp_path / "new.json").read_text())["families"]

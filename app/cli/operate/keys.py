@@ -21,6 +21,9 @@ class RoleChoice(StrEnum):
 def create(
     name: Annotated[str, typer.Argument(help="Who or what will use it. Reports show this name.")],
     role: Annotated[RoleChoice, typer.Option(help="What it may do.")] = RoleChoice.examiner,
+    cases: Annotated[
+        list[str] | None, typer.Option("--case", help="Limit it to this case. Repeat for more.")
+    ] = None,
     data_dir: DataDir = None,
 ) -> None:
     """Create a key. Its secret is all that goes to standard output."""
@@ -30,9 +33,9 @@ def create(
     from app.records.access.schemas import NewKey
 
     try:
-        wanted = NewKey(name=name, role=role.value)
+        wanted = NewKey(name=name, role=role.value, case_refs=cases or None)
     except ValidationError:
-        fail("A key's name is one line of 1 to 200 characters.")
+        fail("A key's name, and each case, is one line of 1 to 200 characters.")
     with (
         open_store(load_settings(data_dir=data_dir)) as runtime,
         runtime.database.write() as session,
@@ -55,7 +58,10 @@ def list_keys(data_dir: DataDir = None) -> None:
     ):
         for key in session.scalars(select(KeyRow).order_by(KeyRow.id)):
             state = "revoked" if key.revoked_at else "active"
-            typer.echo(f"{key.id}  {key.role:8}  {state:7}  {key.created_at:%Y-%m-%d}  {key.name}")
+            only = f"  (only {', '.join(key.case_refs)})" if key.case_refs else ""
+            typer.echo(
+                f"{key.id}  {key.role:8}  {state:7}  {key.created_at:%Y-%m-%d}  {key.name}{only}"
+            )
 
 
 @commands.command()

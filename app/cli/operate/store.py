@@ -44,6 +44,23 @@ def verify(
     raise typer.Exit(1 if found.faults else 0)
 
 
+def index(data_dir: DataDir = None) -> None:
+    """Make the screening digests that older fingerprints lack, ahead of the first shortlist."""
+    from rich.progress import track
+
+    from workers.screening import backfill, lacking_digests
+
+    with open_store(load_settings(data_dir=data_dir)) as runtime:
+        with runtime.database.read() as session:
+            lacking = lacking_digests(session)
+        failed = [
+            each for each in track(lacking, "Indexing") if not backfill(runtime.database, each)
+        ]
+    typer.echo(f"Digests made: {len(lacking) - len(failed)}")
+    if failed:
+        fail(f"These fingerprints cannot be read. Run `annulus verify`.\n{' '.join(failed)}")
+
+
 def backup(
     target: Annotated[Path, typer.Argument(help="A new or empty folder.")], data_dir: DataDir = None
 ) -> None:

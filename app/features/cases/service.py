@@ -4,13 +4,14 @@ from sqlalchemy.orm import Session
 from app.features.cases.schemas import Case
 from app.platform.fields import Page, Paging
 from app.records.jobs.models import JobRow
+from app.records.jobs.visibility import job_in_view
 
 
 def list_cases(session: Session, paging: Paging) -> Page[Case]:
     newest = func.max(JobRow.id)
     query = (
         select(JobRow.case_ref, func.count(), newest)
-        .where(JobRow.case_ref.is_not(None), JobRow.parent_id.is_(None))
+        .where(JobRow.case_ref.is_not(None), JobRow.parent_id.is_(None), job_in_view())
         .group_by(JobRow.case_ref)
         .order_by(newest.desc())
         .limit(paging.limit + 1)

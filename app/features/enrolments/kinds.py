@@ -10,6 +10,7 @@ ENROLMENT = JobKind(
     EnrolmentResult,
     "workers.enrolling:run_enrolment",
     _ROUTES,
+    always_listed=True,
     on_no_result=retire_empty_camera,
     notices=enrolment_notices,
 )

@@ -45,7 +45,9 @@ def enrol_camera(
     if no file is an image.
     """
     return submit(
-        runtime, sent, lambda session: service.plan_enrolment(session, camera_id, sent.form)
+        runtime,
+        sent,
+        lambda session: service.plan_enrolment(session, runtime.settings, camera_id, sent),
     )
 
 

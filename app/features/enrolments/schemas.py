@@ -2,14 +2,15 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.platform.fields import CaseRef, Input, Name, Output
+from app.platform.fields import Name, Output
 from app.prnu.results import Caution, FingerprintQuality, Optics
 from app.records.cameras.schemas import NewCamera
 from app.records.fingerprints.schemas import ReferenceImage
+from app.records.jobs.schemas import Filing
 
 
-class ImportForm(Input):
-    case_ref: CaseRef | None = None
+class ImportForm(Filing):
+    pass
 
 
 class EnrolmentForm(ImportForm):

@@ -4,6 +4,8 @@ from sqlalchemy.orm import Session
 from app.features.enrolments.schemas import EnrolmentForm, NewCameraForm
 from app.platform.callers import Actor
 from app.platform.problems import Problem
+from app.platform.settings import Settings
+from app.platform.storage.uploads import too_many_references
 from app.prnu.results import Caution
 from app.records.cameras.schemas import NewCamera
 from app.records.cameras.service import (
@@ -16,21 +18,27 @@ from app.records.fingerprints.models import FingerprintRow
 from app.records.fingerprints.service import describe, lenses_in_use
 from app.records.fingerprints.standing import withdrawal_warning
 from app.records.jobs.models import UNFINISHED, JobFileRow, JobRow
+from app.records.jobs.schemas import Filing
 from app.records.jobs.submission import Plan, Submission
 
 
-def plan_enrolment(session: Session, camera_id: str, form: EnrolmentForm) -> Plan:
+def plan_enrolment(
+    session: Session, settings: Settings, camera_id: str, sent: Submission[EnrolmentForm]
+) -> Plan:
+    form = sent.form
     camera = get_camera_in_service(session, camera_id)
     if form.extends is None:
         return Plan(camera)
     earlier = fingerprint_of(session, camera, form.extends)
     files = [file for lens in lenses_in_use(session, earlier) for file in _references(lens)]
+    if len(files) + len(sent.uploads) > settings.max_references:
+        raise too_many_references(settings.max_references)
     return Plan(camera, {"extends": earlier.id, "inherited_files": len(files)}, files)
 
 
 def plan_new_camera(session: Session, sent: Submission[NewCameraForm]) -> Plan:
     """The camera is made in the job's own transaction, so a refusal leaves none."""
-    details = NewCamera(**sent.form.model_dump(exclude={"case_ref"}))
+    details = NewCamera(**sent.form.model_dump(exclude=set(Filing.model_fields)))
     return Plan(create_camera(session, sent.caller, details), {"new_camera": True})
 
 

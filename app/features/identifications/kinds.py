@@ -6,9 +6,11 @@ from app.records.jobs.kinds import JobKind
 IDENTIFICATION = JobKind(
     "identification",
     IdentificationResult,
-    "workers.matching:run_identification",
+    "workers.identifying:run_identification",
     "app.features.identifications.routes:router",
     has_exhibit=True,
+    always_listed=True,
+    searches_library=True,
     on_part_finished=count_candidate,
     notices=identification_notices,
 )

@@ -2,39 +2,27 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.features.identifications.schemas import Candidate, IdentificationResult
 from app.platform.problems import Problem
 from app.prnu.results import NOTABLE_RATIO, Caution
 from app.records.fingerprints.service import fingerprint_id_of
-from app.records.jobs import events
 from app.records.jobs.kinds import Outcome
 from app.records.jobs.models import JobRow
-from app.records.jobs.schemas import JobError, Progress
-
-_CANCELLED = JobError(code="cancelled", detail="The match against this camera was cancelled.")
+from app.records.jobs.parts import count_part, error_of, parts_of
 
 
 def count_candidate(session: Session, job: JobRow, match: JobRow) -> Outcome | None:
     """Report a match that has ended. After the last one, return the ranking."""
-    progress, found = Progress.model_validate(job.progress), _candidate(match)
-    progress.done += 1
-    progress.cpce = max((s for s in (progress.cpce, found.cpce) if s is not None), default=None)
-    job.progress = progress.model_dump()
-    data = {**found.model_dump(mode="json"), "done": progress.done, "total": progress.total}
-    event_id = events.event_id(job.attempts, progress.done)
-    events.keep(session, job.id, [{"id": event_id, "event": "candidate", "data": data}])
-    if progress.done < progress.total:
-        return None
-    matches = select(JobRow).filter_by(parent_id=job.id).order_by(JobRow.id)
-    return _rank(session.scalars(matches).all())
+    if count_part(session, job, "candidate", _candidate(match).model_dump(mode="json")):
+        return _rank(parts_of(session, job.id))
+    return None
 
 
 def _candidate(match: JobRow) -> Candidate:
     assert match.camera_id and match.camera_label
-    result, error = match.result or {}, JobError(**match.error) if match.error else _CANCELLED
+    result = match.result or {}
     return Candidate(
         camera_id=match.camera_id,
         camera_label=match.camera_label,
@@ -45,7 +33,7 @@ def _candidate(match: JobRow) -> Candidate:
         threshold=result.get("threshold"),
         support=result.get("support"),
         warnings=result.get("warnings", []),
-        error=None if result else error,
+        error=error_of(match),
     )
 
 
@@ -69,15 +57,17 @@ def _rank(matches: Sequence[JobRow]) -> IdentificationResult | Problem:
         )
     best = next(match.result for match in matches if match.id == ranked[0].job_id)
     assert best
+    screened = [each for match in matches for each in match.request.get("screened_only", [])]
     return IdentificationResult(
         candidates=ranked,
-        cameras_tried=len(ranked),
-        warnings=_warnings(ranked),
+        screened_only=screened,
+        cameras_tried=len(ranked) + len(screened),
+        warnings=_warnings(ranked, len(screened)),
         **{name: best[name] for name in ("false_match_rate", "query", "method", "engine_version")},
     )
 
 
-def _warnings(ranked: list[Candidate]) -> list[Caution]:
+def _warnings(ranked: list[Candidate], screened: int) -> list[Caution]:
     warnings = []
     if failed := [each for each in ranked if each.error]:
         message = (
@@ -91,6 +81,13 @@ def _warnings(ranked: list[Candidate]) -> list[Caution]:
             "either a camera is enrolled twice or these share a pattern that is not sensor noise."
         )
         warnings.append(Caution("several_matches", message))
+    if screened and not matched:
+        message = (
+            f"{screened:,} of {screened + len(ranked):,} cameras were only screened. The screen "
+            "can miss the source of a faint, reduced or edited photo, so this result excludes "
+            "none of them."
+        )
+        warnings.append(Caution("cameras_only_screened", message))
     return warnings
 
 

@@ -22,8 +22,10 @@ def create_identification(
     """Ask which of many cameras a photo came from.
 
     The false-match rate holds for the search as a whole, so each threshold is higher than in a
-    single match.
+    single match. With `shortlist`, a large library is screened first.
     """
     return submit(
-        runtime, sent, lambda session: service.plan_identification(session, runtime.settings, sent)
+        runtime,
+        sent,
+        lambda session: service.plan_identification(session, runtime.settings, sent.form),
     )

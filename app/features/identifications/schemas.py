@@ -14,6 +14,18 @@ class IdentificationForm(SearchForm):
         description="Repeat the field for each camera. Default: every camera in service that has "
         "a fingerprint.",
     )
+    shortlist: int | None = Field(
+        None, ge=1, le=1000, description="Screen every camera, and search only the best so many."
+    )
+
+
+class ScreenedCamera(Output):
+    """A camera that missed the shortlist. It has no verdict."""
+
+    camera_id: str
+    camera_label: str
+    fingerprint_id: str
+    screening_score: float = Field(description="It only orders the cameras.")
 
 
 class Candidate(Output):
@@ -37,6 +49,7 @@ class IdentificationResult(Output):
         description="Best first: matches, then any with a likelihood ratio over 10, then the rest "
         "by `cpce`, then cameras with an error."
     )
+    screened_only: list[ScreenedCamera] = Field(default=[], description="Best first.")
     cameras_tried: int = Field(description="Each threshold allows for this many cameras.")
     false_match_rate: FalseMatchRate
     warnings: list[Caution]

@@ -1,7 +1,7 @@
 from app.features.matches.schemas import MatchResult, SweepResult
 from app.features.matches.service import match_notices
-from app.features.matches.sweeps import cancel_sweeps, count_sweep
 from app.records.jobs.kinds import JobKind
+from app.records.jobs.parts import cancel_parts, resume_after
 
 MATCH = JobKind(
     "match",
@@ -9,8 +9,9 @@ MATCH = JobKind(
     "workers.matching:run_match",
     "app.features.matches.routes:router",
     has_exhibit=True,
-    on_part_finished=count_sweep,
-    on_no_result=cancel_sweeps,
+    always_listed=True,
+    on_part_finished=resume_after,
+    on_no_result=cancel_parts,
     notices=match_notices,
 )
 SWEEP = JobKind("sweep", SweepResult, "workers.sweeping:run_sweep", MATCH.routes)

@@ -12,6 +12,7 @@ from app.features.matches.schemas import MatchResult
 from app.platform.problems import Problem
 from app.prnu.results import NoiseMap
 from app.records.jobs.models import JobRow
+from app.records.jobs.service import require_finished
 
 _LONG_SIDE = 1120
 # Blue and orange from Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -21,8 +22,7 @@ _UNKNOWN, _DOTS = (235, 235, 235, 150), (70, 70, 70, 235)
 
 
 def map_of(job: JobRow) -> bytes:
-    if not job.finished:
-        raise Problem("job_not_finished", f"The job is still {job.status}. Ask again when it ends.")
+    require_finished(job)
     result = MatchResult.model_validate(job.result) if job.kind == "match" and job.result else None
     if result is None or result.noise_map is None:
         raise Problem("no_map", "Only a match that ran with `localise=true` has a map.")

@@ -24,7 +24,9 @@ def create_match(
 ) -> Job:
     """Ask whether a photo came from a camera."""
     return submit(
-        runtime, sent, lambda session: service.plan_match(session, runtime.settings, sent)
+        runtime,
+        sent,
+        lambda session: service.plan_match(session, runtime.settings, sent.form, sent.uploads[0]),
     )
 
 

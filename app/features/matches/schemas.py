@@ -2,7 +2,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from app.platform.fields import CaseRef, Input, Name, Output
+from app.platform.fields import Name, Output
 from app.prnu.options import MatchOptions, Method, Model, Search, Variant
 from app.prnu.results import (
     Box,
@@ -15,13 +15,13 @@ from app.prnu.results import (
     ProfileRow,
     Support,
 )
+from app.records.jobs.schemas import Filing
 
 PHOTO_IN_QUESTION = "The photo in question: JPEG, PNG, TIFF, WebP, BMP or HEIC."
 Verdict = Literal["match", "no_match"]
 
 
-class SearchForm(Input):
-    case_ref: CaseRef | None = None
+class SearchForm(Filing):
     method: Method = Field(MatchOptions.method, description="How to search for the correction.")
     variant: Variant | None = Field(
         None, description=f"Only with `method=adaptive`. Default: `{MatchOptions.variant}`."
@@ -49,6 +49,17 @@ class MatchForm(SearchForm):
     localise: bool = Field(False, description="Also map where the sensor's noise is missing.")
 
 
+class Metadata(Output):
+    """What the file claims about itself. Anyone can edit it, so no score rests on it."""
+
+    make: str | None
+    model: str | None
+    serial: str | None
+    focal_length_mm: float | None
+    taken_at: str | None = Field(description="As the file has it, by the camera's own clock.")
+    software: str | None
+
+
 class QueryPhoto(Output):
     filename: str
     sha256: str
@@ -61,6 +72,7 @@ class QueryPhoto(Output):
     intact_rows: int | None = Field(
         default=None, description="How many rows of a damaged file survive. Null for a whole file."
     )
+    metadata: Metadata | None = Field(default=None, description="Null in older results.")
 
 
 class MatchResult(Output):

@@ -8,27 +8,49 @@ from app.features.matches.schemas import MatchForm, SearchForm
 from app.platform.problems import Problem
 from app.platform.rows import Json
 from app.platform.settings import Settings
+from app.platform.storage.uploads import Upload
 from app.prnu.options import MatchOptions, TrackerSettings
 from app.prnu.results import Caution
+from app.records.cameras.models import CameraRow
 from app.records.cameras.service import fingerprint_of, get_camera_in_service
 from app.records.fingerprints.models import FingerprintRow
 from app.records.fingerprints.schemas import Fingerprint
 from app.records.fingerprints.service import describe, lenses_in_use, refuse_reference
 from app.records.fingerprints.standing import verdict_warnings
-from app.records.jobs.models import JobRow
-from app.records.jobs.submission import Plan, Submission
+from app.records.jobs.models import JobFileRow, JobRow
+from app.records.jobs.submission import Plan
 
 
-def plan_match(session: Session, settings: Settings, sent: Submission[MatchForm]) -> Plan:
-    options = chosen_options(sent.form, settings, cameras_tried=1)
-    camera = get_camera_in_service(session, sent.form.camera_id)
-    fingerprint = fingerprint_of(session, camera, sent.form.fingerprint_id)
+def plan_match(
+    session: Session, settings: Settings, form: MatchForm, photo: Upload | JobFileRow
+) -> Plan:
+    options = chosen_options(form, settings, cameras_tried=1)
+    camera = get_camera_in_service(session, form.camera_id)
+    fingerprint = fingerprint_of(session, camera, form.fingerprint_id)
     request: Json = {"fingerprint_id": fingerprint.id, "options": options}
-    if sent.form.fingerprint_id is None:
+    if form.fingerprint_id is None:
         request["all_lenses"] = True
     for each in fingerprints_to_try(session, request):
-        refuse_reference(each, sent.uploads[0].filename, sent.uploads[0].sha256)
+        refuse_reference(each, photo.filename, photo.sha256)
     return Plan(camera, request)
+
+
+def plan_for_cameras(
+    session: Session, settings: Settings, form: SearchForm, cameras: list[CameraRow]
+) -> Json:
+    """Return the request of a job that tries several cameras, which share the false-match rate."""
+    if form.search == "exhaustive":
+        raise Problem(
+            "conflicting_options",
+            "`search=exhaustive` takes minutes for each camera, so it is only for a match.",
+        )
+    options = chosen_options(form, settings, cameras_tried=len(cameras))
+    if not cameras:
+        raise Problem("no_fingerprint", "No camera has a fingerprint yet. Enrol one first.")
+    return {
+        "fingerprint_ids": [fingerprint_of(session, each).id for each in cameras],
+        "options": options,
+    }
 
 
 def fingerprints_to_try(session: Session, request: Json) -> list[Fingerprint]:
@@ -77,3 +99,7 @@ def chosen_options(form: SearchForm, settings: Settings, cameras_tried: int) -> 
         tracker=settings.tracker,
     )
     return asdict(options)
+
+
+def about_camera(label: str, warning: Caution) -> Caution:
+    return Caution(warning.code, f"For “{label}”: {warning.message}")

@@ -18,13 +18,23 @@ from app.records.fingerprints.service import fingerprint_id_of
 from app.records.fingerprints.standing import extended_by
 from app.records.jobs import seals
 from app.records.jobs.models import JobRow
+from app.records.jobs.visibility import sees_case
 
 Row = TypeVar("Row", bound=Record)
 _PRINTED = {"label": "label", "make": "make", "model": "model", "serial": "serial number"}
+_PRINTED |= {"case_ref": "case", "exhibit_ref": "exhibit number", "exhibit_note": "note"}
 
 
-def require_intact(trail: Trail, actor: Actor, job: JobRow) -> None:
-    if fault := next(record_faults(trail, _sources(trail, actor, job)), None):
+def require_intact(trail: Trail, actor: Actor, *jobs: JobRow) -> None:
+    seen: set[Record] = set()
+
+    def once_each() -> Iterator[Record]:
+        for record in (each for job in jobs for each in _sources(trail, actor, job)):
+            if record not in seen:
+                seen.add(record)
+                yield record
+
+    if fault := next(record_faults(trail, once_each()), None):
         raise _unsignable(fault)
 
 
@@ -39,8 +49,8 @@ def _sources(trail: Trail, actor: Actor, job: JobRow) -> Iterator[Record]:
     yield job
     yield stored(JobRow, job.root_id)
     yield from (stored(KeyRow, key_id) for key_id in (job.key_id, actor.key_id) if key_id)
-    assert job.result
-    for compared in job.result.get("candidates", [job.result]):
+    result = job.result or {}
+    for compared in result.get("candidates", [result] if "fingerprint_id" in result else []):
         match = stored(JobRow, compared.get("job_id", job.id))
         yield match
         yield stored(CameraRow, compared["camera_id"])
@@ -61,6 +71,7 @@ def _unsignable(fault: str) -> Problem:
 def reported_job(trail: Trail, job: JobRow) -> ReportedJob:
     """A job whose own times were never sealed is given those of its entries."""
     described, (ended,) = ReportedJob.model_validate(job), seals.end_entries(trail, job)
+    described.of_batch = bool(job.parent_id) and "query" not in job.request
     if seals.RECORD in ended.details and seals.RECORD in _submission(trail, job).details:
         return described
     logged = {"created_at": _submission(trail, job).at, "started_at": None, "finished_at": ended.at}
@@ -74,34 +85,55 @@ def camera_then_and_now(trail: Trail, match: JobRow) -> tuple[ReportedCamera, Re
     return ReportedCamera(id=match.camera_id, **then), ReportedCamera(id=match.camera_id, **now)
 
 
-def entries(trail: Trail, job: JobRow, matches: Sequence[JobRow]) -> list[CustodyEntry]:
-    jobs, subjects = [job, *matches], {job.root_id}
-    for match in matches:
-        fingerprint = _fingerprint(trail, match)
-        jobs.append(fingerprint.job)
-        subjects |= {fingerprint.id, fingerprint.camera_id}
-    found = {entry for each in subjects | {j.id for j in jobs} for entry in trail.about(each)}
-    found |= {entry for each in jobs if (entry := seals.purge_entry(trail, each))}
+def logged(trail: Trail, jobs: Sequence[JobRow], matches: Sequence[JobRow]) -> list[AuditRow]:
+    """Return the entries of ``jobs``, and of the cameras and fingerprints behind ``matches``."""
+    fingerprints = {_fingerprint(trail, match) for match in matches}
+    everything = {*jobs, *(each.job for each in fingerprints)}
+    subjects = {name for job in everything for name in (job.id, job.root_id)}
+    subjects |= {name for each in fingerprints for name in (each.id, each.camera_id)}
+    found = {entry for subject in subjects for entry in trail.about(subject)}
+    found |= {entry for job in everything if (entry := seals.purge_entry(trail, job))}
+    return sorted(found, key=lambda entry: entry.number)
+
+
+def entries(trail: Trail, jobs: Sequence[JobRow], matches: Sequence[JobRow]) -> list[CustodyEntry]:
     return [
         CustodyEntry(
-            subject=entry.subject or entry.case_ref or "",
+            subject=entry.subject or (entry.case_ref if sees_case(entry.case_ref) else None) or "",
             **{name: getattr(entry, name) for name in ("number", "at", "actor", "action", "hash")},
         )
-        for entry in sorted(found, key=lambda entry: entry.number)
+        for entry in logged(trail, jobs, matches)
     ]
 
 
-def changes(trail: Trail, job: JobRow, matches: Sequence[JobRow]) -> list[Change]:
+def changes(trail: Trail, jobs: Sequence[JobRow], matches: Sequence[JobRow]) -> list[Change]:
     told = [pair for match in matches for pair in _camera_changes(trail, match)]
-    if purge := seals.purge_entry(trail, job):
-        statement = "The exhibit was purged from this job. Its hash and the result remain."
-        if _kept(purge, job):
-            statement += " The file itself was kept, because another job held it too."
-        told.append((purge, statement))
+    told += [pair for job in jobs for pair in _job_changes(trail, job)]
+    # One correction leaves an entry for each of a photo's matches.
+    once = {(entry.at.replace(microsecond=0), said): entry for entry, said in reversed(told)}
     return [
         Change(entry=entry.number, at=entry.at, action=entry.action, statement=statement)
-        for entry, statement in sorted(told, key=lambda pair: pair[0].number)
+        for (_, statement), entry in sorted(once.items(), key=lambda pair: pair[1].number)
     ]
+
+
+def _job_changes(trail: Trail, job: JobRow) -> Iterator[tuple[AuditRow, str]]:
+    alone = len(job.files) == 1
+    if purge := seals.purge_entry(trail, job):
+        what = f"The exhibit “{job.files[0].filename}” was" if alone else "The exhibits were"
+        statement = f"{what} purged. Hashes and results remain."
+        if _kept(purge, job):
+            statement += (
+                " The file itself was kept, because another job held it too."
+                if alone
+                else " Files that other jobs held too were kept."
+            )
+        yield purge, statement
+    for entry in trail.about(job.id, seals.AMENDED):
+        what = f"“{job.files[0].filename}”" if alone else f"job {job.id}"
+        why = f" The reason given was “{reason}”." if (reason := entry.details["reason"]) else ""
+        edits = _edits(entry.details["before"], entry.details["after"])
+        yield entry, f"The record of {what} was changed: {edits}.{why}"
 
 
 def _camera_changes(trail: Trail, match: JobRow) -> Iterator[tuple[AuditRow, str]]:

@@ -1,20 +1,29 @@
-"""Turn a report into the rows of text that the page template sets."""
+"""Turn the report of a match or an identification into the rows of text that its pages have."""
 
 import json
 from collections.abc import Iterator
-from datetime import datetime
 from typing import Any
 
 from app.features.identifications.schemas import Candidate, IdentificationResult
 from app.features.matches.schemas import MatchResult, QueryPhoto
+from app.features.reports.for_court import title_of
 from app.features.reports.schemas import Comparison, Details, Report
-from app.features.reports.wording import counted, is_supported, one_in, ratio, score_pair
+from app.features.reports.shared_layout import (
+    Row,
+    claims,
+    code,
+    given,
+    one_line,
+    reference,
+    shared_content,
+    verdict_of,
+    when,
+)
+from app.features.reports.wording import counted, one_in, ratio, score_pair
 from app.platform.rows import Json
 from app.prnu.optics import lens_name
-from app.prnu.results import Geometry, is_partial
-from app.records.fingerprints.schemas import ReferenceImage
+from app.prnu.results import Geometry
 
-_VERDICTS = {"match": "Match", "no_match": "No match", None: "Not compared"}
 _FRAMINGS = {
     "full_frame": "Full frame",
     "resized": "Full frame, resized",
@@ -24,7 +33,6 @@ _FRAMINGS = {
     "straightened": "Straightened",
     "wider_than_fingerprint": "Wider than the fingerprint",
 }
-Row = tuple[str, str | dict[str, str]]
 
 
 def page_content(report: Report) -> Json:
@@ -34,67 +42,46 @@ def page_content(report: Report) -> Json:
     score, threshold = score_pair(best.cpce, best.threshold)
     rate = result.false_match_rate
     candidates = result.candidates if isinstance(result, IdentificationResult) else []
-    return {
-        "title": "Camera identification report" if candidates else "Camera comparison report",
-        "id": report.id,
-        "lab": report.lab_name,
-        "case": report.case_ref,
-        "examiner": report.examiner,
-        "record": [
-            ("Case reference", report.case_ref or "None given"),
-            ("Submitted", _time(report.job.created_at)),
-            ("Examiner", report.examiner),
-            ("Analysed", _time(report.job.finished_at)),
-            ("Report", _code(report.id)),
-            ("Issued", _time(report.issued_at)),
-        ],
-        "subject": [
-            ("Exhibit", exhibit.filename or "No name given"),
-            ("SHA-256", _code(exhibit.sha256)),
-        ],
-        "verdict": _verdict(best),
+    job = report.job
+    subject = given(
+        (
+            "Exhibit",
+            ", ".join(filter(None, [report.exhibit_ref, exhibit.filename])) or "No name given",
+        ),
+        ("SHA-256", code(exhibit.sha256)),
+    )
+    run = given(
+        ("Engine", f"Version {result.engine_version}"),
+        ("Method", result.method),
+        ("Calibration", f"{rate.calibration}, {counted(rate.null_trials, 'null trial')}"),
+        ("Job", code(job.id)),
+        ("Part of job", job.parent_id and code(job.parent_id)),
+        ("Submitted with key", job.submitted_by),
+    )
+    title = "Camera identification report" if candidates else "Camera comparison report"
+    return shared_content(report, title, (job.created_at, job.finished_at), subject, run) | {
+        "verdict": verdict_of(best),
         "conclusion": report.conclusion.model_dump(),
-        "figures": _given(
+        "figures": given(
             ("Score", score),
             ("Threshold", threshold),
             ("Likelihood ratio", ratio(best.support) if best.support else None),
             (f"False-match rate ({rate.basis})", one_in(rate.rate)),
         ),
-        "warnings": [(warning.code, warning.message) for warning in report.warnings],
-        "changes": [(_time(change.at), change.statement) for change in report.changes],
-        "limits": report.limits,
-        "exhibit": _given(
+        "exhibit": given(
+            ("Exhibit number", report.exhibit_ref),
+            ("Note", one_line(report.exhibit_note)),
             ("File name", exhibit.filename or "No name given"),
             ("Format", f"{exhibit.format}, {exhibit.bit_depth} bits a channel"),
             ("Size", f"{exhibit.width} × {exhibit.height} pixels, {exhibit.size_bytes:,} bytes"),
             ("Damage", _damage(exhibit)),
-            ("File SHA-256", _code(exhibit.sha256)),
-            ("Pixel SHA-256", _code(exhibit.pixel_sha256)),
+            ("Metadata", claims(exhibit.metadata)),
+            ("File SHA-256", code(exhibit.sha256)),
+            ("Pixel SHA-256", code(exhibit.pixel_sha256)),
         ),
         "ranking": [_ranked(*pair) for pair in zip(candidates, report.comparisons, strict=False)],
         "comparisons": [_comparison(*pair) for pair in detailed],
-        "method": report.method_description,
-        "run": _given(
-            ("Software", f"Annulus, engine version {result.engine_version}"),
-            ("Method", result.method),
-            ("Calibration", f"{rate.calibration}, {counted(rate.null_trials, 'null trial')}"),
-            ("Job", _code(report.job.id)),
-            ("Part of identification", report.job.parent_id and _code(report.job.parent_id)),
-            ("Submitted with key", report.job.submitted_by),
-            ("Report issued to key", report.issued_to),
-        ),
-        "custody": [
-            {**entry.model_dump(), "number": str(entry.number), "at": _time(entry.at)}
-            for entry in report.custody
-        ],
     }
-
-
-def _verdict(found: MatchResult | Candidate) -> str:
-    if is_partial(found.warnings):
-        return "Match in part"
-    supported = found.verdict == "no_match" and is_supported(found)
-    return "Short of a match" if supported else _VERDICTS[found.verdict]
 
 
 def _damage(exhibit: QueryPhoto) -> str | None:
@@ -108,13 +95,15 @@ def _ranked(candidate: Candidate, comparison: Comparison) -> Json:
     if candidate.cpce is not None and candidate.threshold is not None:
         scores = score_pair(candidate.cpce, candidate.threshold)
     withdrawn = ["fingerprint_withdrawn"] * bool(comparison.fingerprint.withdrawn_at)
-    codes = ", ".join([*withdrawn, *(warning.code for warning in candidate.warnings)])
+    codes = dict.fromkeys([*withdrawn, *(warning.code for warning in candidate.warnings)])
     return {
         "label": candidate.camera_label,
-        "verdict": _verdict(candidate),
+        "verdict": verdict_of(candidate),
         "matched": candidate.verdict == "match",
         "scores": scores,
-        "note": candidate.error.detail if candidate.error else codes and f"Warnings: {codes}",
+        "note": candidate.error.detail
+        if candidate.error
+        else " ".join(f"{title_of(each)}." for each in codes),
         "job": candidate.job_id,
         "sha256": comparison.fingerprint.sha256,
     }
@@ -124,22 +113,22 @@ def _comparison(comparison: Comparison, details: Details) -> Json:
     result = details.result
     return {
         "label": comparison.label_at_submission,
-        "meaningful": result.profile_meaningful,
         "matched": result.verdict == "match",
         "findings": _findings(result),
         "camera": _camera(comparison, details),
-        "references": [_reference(image) for image in details.references],
+        "references": [reference(image) for image in details.references],
         "parameters": list(flattened(result.parameters)),
         "profile": [
             (
-                str(row.index),
+                str(row.index + 1),
                 f"{row.query_radius_px:.1f}",
                 f"{row.query_radius_px - row.reference_radius_px:+z.1f}",
                 f"{row.alpha:+z.4f}",
                 f"{row.cpce:z,.1f}",
-                ("yes" if row.has_signal else "no") if result.profile_meaningful else "–",
+                "yes" if row.has_signal else "no",
             )
             for row in result.alpha_profile
+            if result.profile_meaningful
         ],
     }
 
@@ -150,20 +139,20 @@ def _camera(comparison: Comparison, details: Details) -> list[Row]:
     origin = f"Enrolled from {counted(quality.references_used, 'reference photo')}"
     if fingerprint.imported:
         origin = "Imported from a file; references unknown"
-    return _given(
+    return given(
         ("Label", comparison.label_at_submission),
         ("Make", camera.make),
         ("Model", camera.model),
         ("Serial number", camera.serial),
         ("Since changed to", _changed_details(comparison)),
-        ("Camera", _code(camera.id)),
-        ("Fingerprint", _code(fingerprint.id)),
-        ("Fingerprint SHA-256", _code(fingerprint.sha256)),
+        ("Camera", code(camera.id)),
+        ("Fingerprint", code(fingerprint.id)),
+        ("Fingerprint SHA-256", code(fingerprint.sha256)),
         ("Origin", origin),
-        ("Made", f"{_time(fingerprint.created_at)}, engine version {fingerprint.engine_version}"),
-        ("Withdrawn", _time(fingerprint.withdrawn_at)),
+        ("Made", f"{when(fingerprint.created_at)}, engine version {fingerprint.engine_version}"),
+        ("Withdrawn", when(fingerprint.withdrawn_at)),
         ("Reason for withdrawal", fingerprint.withdrawal_reason),
-        ("Erased", _time(fingerprint.erased_at)),
+        ("Erased", when(fingerprint.erased_at)),
         ("Lens", _lens(comparison, details)),
         ("Size", f"{fingerprint.width} × {fingerprint.height} pixels"),
         ("Quality", ". ".join([quality.grade.capitalize(), " ".join(quality.advice)]).strip()),
@@ -194,20 +183,20 @@ def _findings(result: MatchResult) -> list[Row]:
     rows: list[Row] = [
         ("Score", f"{score} against a threshold of {threshold}"),
         ("Control score", control),
-        *_given(
+        *given(
             ("Cameras of the same model", _same_model(result)),
             ("Where the noise is", result.noise_map.statement if result.noise_map else None),
             ("Where it is missing", _regions(result)),
         ),
     ]
     if result.verdict != "match":  # A search finds some "signal" in any pair of images.
-        return [*rows, ("Best geometry tried", _geometry(result.geometry))]
+        return rows
     return [
         *rows,
         ("Annuli with signal", f"{evidence.annuli_with_signal} of {len(result.alpha_profile)}"),
         ("Strongest patch", f"{evidence.largest_patch_share:.0%} of the correlation"),
         ("Geometry", _geometry(result.geometry)),
-        *_given(("What was done to it", result.geometry.description)),
+        *given(("What was done to it", result.geometry.description)),
     ]
 
 
@@ -236,30 +225,9 @@ def _geometry(geometry: Geometry) -> str:
     return ", ".join(parts)
 
 
-def _reference(image: ReferenceImage) -> Json:
-    return {
-        "name": image.filename,
-        "sha256": image.sha256,
-        "use": "Used" if image.used else "Left out",
-        "note": image.reason or "",
-    }
-
-
 def flattened(parameters: dict[str, Any], prefix: str = "") -> Iterator[Row]:
     for name, value in parameters.items():
         if isinstance(value, dict):
             yield from flattened(value, f"{prefix}{name}.")
         else:
             yield prefix + name, value if isinstance(value, str) else json.dumps(value)
-
-
-def _given(*rows: tuple[str, str | dict[str, str] | None]) -> list[Row]:
-    return [(name, value) for name, value in rows if value]
-
-
-def _code(text: str) -> dict[str, str]:
-    return {"code": text}
-
-
-def _time(moment: datetime | None) -> str:
-    return f"{moment:%Y-%m-%d %H:%M:%S} UTC" if moment else ""

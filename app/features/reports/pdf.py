@@ -5,6 +5,7 @@ first use, so that they cost a server nothing until a report is asked for.
 """
 
 import base64
+import io
 import json
 import threading
 from collections.abc import Callable
@@ -12,30 +13,63 @@ from contextlib import suppress
 from importlib.resources import files
 from typing import Any
 
+from PIL import Image
+
+from app.features.comparisons.schemas import ComparisonResult
+from app.features.groupings.schemas import GroupingResult
 from app.features.identifications.schemas import IdentificationResult
-from app.features.matches.schemas import QueryPhoto
-from app.features.reports.layout import page_content
-from app.features.reports.schemas import Paper, Report
+from app.features.reports import case_layout, layout
+from app.features.reports.for_court import for_court
+from app.features.reports.schemas import CaseReport, Issued, Paper, Report
 from app.platform.rows import Json
 
 _one_at_a_time = threading.Lock()
+_MOST_PICTURES, _SMALL_PX = 200, 480
 
 
 def render(report: Report, picture: bytes | str, paper: Paper = "a4") -> bytes:
     """``picture`` is a JPEG of the exhibit, or the sentence that stands in its place."""
-    photo = picture if isinstance(picture, bytes) else None
+    photo, report = picture if isinstance(picture, bytes) else None, for_court(report)
     with _one_at_a_time:
         sources = _draw_figures(report, photo)
-        content = page_content(report) | {
-            "paper": "us-letter" if paper == "letter" else paper,
-            "no_photo": None if photo else picture,
-            "plots": list(sources),
-        }
-        sources["main.typ"] = files("app.features.reports").joinpath("report.typ").read_bytes()
-        sources["report.json"] = report.model_dump_json(indent=2).encode()
+        content = layout.page_content(report) | {"no_photo": None if photo else picture}
         if photo:
-            sources["exhibit.svg"] = _as_svg(photo, report.result.query)
-        return _typeset(sources, content, report)
+            sources["exhibit.svg"] = _as_svg(photo)
+        return _typeset("job.typ", sources, content, report, paper)
+
+
+def render_case(
+    report: CaseReport, picture: Callable[[str, int, int], bytes | str], paper: Paper = "a4"
+) -> bytes:
+    """``picture`` is asked for photos by job, position and size, and answers as above."""
+    report, sources, excuses = for_court(report), dict[str, bytes](), dict[str, None]()
+
+    def pictured(job_id: str, position: int) -> str | None:
+        if len(sources) >= _MOST_PICTURES:
+            excuses[f"Only the first {_MOST_PICTURES} photos are shown."] = None
+        elif isinstance(found := picture(job_id, position, _SMALL_PX), str):
+            excuses[found] = None
+        else:
+            sources[name := f"photo-{len(sources)}.svg"] = _as_svg(found)
+            return name
+        return None
+
+    content = case_layout.page_content(report, pictured) | {"no_photo": " ".join(excuses)}
+    with _one_at_a_time:
+        return _typeset("case.typ", sources | _draw_case_figures(report), content, report, paper)
+
+
+def _draw_case_figures(report: CaseReport) -> dict[str, bytes]:
+    from app.features.reports import plots
+
+    figures = {}
+    with plots.house_style():
+        for job, result in ((each.job.id, each.result) for each in report.analyses):
+            if isinstance(result, ComparisonResult) and result.profile_meaningful:
+                figures[f"profile-{job}.svg"] = plots.profile(result.alpha_profile)
+            if isinstance(result, GroupingResult) and result.similarity.cells:
+                figures[f"matrix-{job}.svg"] = plots.similarity(result)
+    return figures
 
 
 def _draw_figures(report: Report, photo: bytes | None) -> dict[str, bytes]:
@@ -49,8 +83,9 @@ def _draw_figures(report: Report, photo: bytes | None) -> dict[str, bytes]:
         for number, result in enumerate(results):
             if result.alpha_profile:
                 figures[f"score-{number}.svg"] = plots.score_by_annulus(result)
-            if result.alpha_profile and result.method != "plain":  # Plain recovers no correction.
-                figures[f"profile-{number}.svg"] = plots.profile(result)
+            # Plain recovers no correction, and without a match a profile only follows noise.
+            if result.alpha_profile and result.profile_meaningful and result.method != "plain":
+                figures[f"profile-{number}.svg"] = plots.profile(result.alpha_profile)
             if result.verdict == "match" and result.geometry.is_reframed:
                 figures[f"outline-{number}.svg"] = plots.outline(result.geometry)
             if result.verdict == "match" and result.noise_map:
@@ -60,18 +95,32 @@ def _draw_figures(report: Report, photo: bytes | None) -> dict[str, bytes]:
     return figures
 
 
-def _as_svg(photo: bytes, size: QueryPhoto) -> bytes:
+def _as_svg(photo: bytes) -> bytes:
     """Typst takes only text from memory, and a copy of the exhibit must not be left on disk."""
+    size = Image.open(io.BytesIO(photo))
     box = f'width="{size.width}" height="{size.height}"'
     source = f"data:image/jpeg;base64,{base64.b64encode(photo).decode()}"
     image = f'<image {box} preserveAspectRatio="none" href="{source}"/>'
     return f'<svg xmlns="http://www.w3.org/2000/svg" {box}>{image}</svg>'.encode()
 
 
-def _typeset(sources: dict[str, bytes], content: Json, report: Report) -> bytes:
+def _typeset(
+    template: str, figures: dict[str, bytes], content: Json, report: Issued, paper: Paper
+) -> bytes:
     import typst
 
     from app.features.reports import fonts
+
+    pages = files("app.features.reports") / "pages"
+    content = content | {
+        "paper": "us-letter" if paper == "letter" else paper,
+        "plots": list(figures),
+    }
+    sources = figures | {
+        "main.typ": (pages / template).read_bytes(),
+        "shared.typ": (pages / "shared.typ").read_bytes(),
+        "report.json": report.model_dump_json(indent=2).encode(),
+    }
 
     def compile_with(font_set: fonts.FontSet) -> bytes:
         printable = _each_text(content, font_set.printable)

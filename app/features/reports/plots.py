@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 
 import matplotlib
 import numpy as np
@@ -13,11 +14,12 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from PIL import Image
 
+from app.features.groupings.schemas import GroupingResult
 from app.features.identifications.schemas import Candidate
 from app.features.matches.noise_map import draw
 from app.features.matches.schemas import MatchResult
 from app.features.reports.fonts import TEXT_FONT
-from app.prnu.results import Geometry, NoiseMap
+from app.prnu.results import Geometry, NoiseMap, ProfileRow
 
 _BLUE, _RED, _GREY, _INK = "#1d4e79", "#a3361f", "#7b838c", "#1b1f24"
 _WIDTH_INCHES = 6.7
@@ -72,26 +74,22 @@ def score_by_annulus(result: MatchResult) -> bytes:
     return _svg(figure)
 
 
-def profile(result: MatchResult) -> bytes:
+def profile(rows: list[ProfileRow]) -> bytes:
     figure = Figure((_WIDTH_INCHES, 2.1))
-    rows = result.alpha_profile
     radii = np.array([row.query_radius_px for row in rows])
-    own = np.array([row.has_signal and result.profile_meaningful for row in rows])
-    colour = _BLUE if result.profile_meaningful else _GREY
+    own = np.array([row.has_signal for row in rows])
     panels = [
         ("α", np.array([row.alpha for row in rows]), 0.02),
         ("Displacement (pixels)", radii - [row.reference_radius_px for row in rows], 2.0),
     ]
     for axes, (label, values, least_span) in zip(figure.subplots(1, 2), panels, strict=True):
         axes.axhline(0, color=_GREY, linewidth=0.6)
-        axes.plot(radii, values, color=colour, linestyle="-" if result.profile_meaningful else ":")
-        axes.plot(radii[own], values[own], "o", color=colour)
-        axes.plot(radii[~own], values[~own], "o", color=colour, mfc="white", mew=0.7)
+        axes.plot(radii, values, color=_BLUE)
+        axes.plot(radii[own], values[own], "o", color=_BLUE)
+        axes.plot(radii[~own], values[~own], "o", color=_BLUE, mfc="white", mew=0.7)
         low, high = axes.get_ylim()
         axes.set_ylim(min(low, -least_span / 2), max(high, least_span / 2))
         axes.set(xlabel="Distance from the centre (pixels)", ylabel=label, xlim=(0, None))
-        if not result.profile_meaningful:
-            axes.set_title("Not meaningful without a match", color=_RED)
     if max(abs(row.alpha) for row in rows) > 5 * _LINEAR_ALPHA:
         alphas = figure.axes[0]
         alphas.set_yscale("symlog", linthresh=_LINEAR_ALPHA)
@@ -220,6 +218,26 @@ def ranking(candidates: list[Candidate]) -> bytes:
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
     axes.grid(False, axis="x")
     figure.legend(loc="outside upper right", borderpad=0)
+    return _svg(figure)
+
+
+def similarity(result: GroupingResult) -> bytes:
+    figure, count = Figure((_WIDTH_INCHES, 3.2)), result.similarity.photos
+    axes, extent = figure.subplots(), (0, count, count, 0)
+    cells = axes.imshow(
+        result.similarity.cells, "Blues", vmin=0, vmax=12, extent=extent, interpolation="nearest"
+    )
+    edges = np.cumsum([0, *(len(group.images) for group in result.groups)])
+    for start, stop in pairwise(edges):
+        axes.fill(
+            (start, stop, stop, start), (start, start, stop, stop), fc="none", ec=_INK, lw=0.6
+        )
+    middles = (edges[:-1] + edges[1:])[np.diff(edges) > count / 25] / 2
+    names = [str(number) for number in range(1, len(middles) + 1)]
+    axes.set(xticks=middles, xticklabels=names, yticks=middles, yticklabels=names, xlabel="Group")
+    axes.grid(False)
+    axes.spines[:].set_visible(True)
+    figure.colorbar(cells, ax=axes, label="z-score", extend="max", shrink=0.8)
     return _svg(figure)
 
 

@@ -1,36 +1,49 @@
-"""Gather a finished job's report from what is stored, and record each copy that leaves."""
+"""Gather the report of a finished job, or of a case, from what is stored."""
 
-import hashlib
+from collections import defaultdict
 
 from app.features.identifications.schemas import IdentificationResult
-from app.features.identifications.service import about_camera
 from app.features.matches.schemas import MatchResult
-from app.features.reports import custody, wording
-from app.features.reports.schemas import Comparison, Details, Report, ReportOptions
+from app.features.matches.service import about_camera
+from app.features.reports import case_report, custody, pdf, reliability, wording
+from app.features.reports.for_court import title_of, without_instructions
+from app.features.reports.issuing import heading
+from app.features.reports.related import unrelated_cameras
+from app.features.reports.schemas import (
+    AnyReport,
+    CasePdfOptions,
+    CaseReport,
+    CaseReportOptions,
+    Comparison,
+    Details,
+    PdfOptions,
+    Report,
+    ReportOptions,
+)
 from app.platform.callers import Actor
-from app.platform.database import clock
 from app.platform.problems import Problem
-from app.platform.rows import new_id
 from app.platform.runtime import Runtime
 from app.prnu.results import Caution
-from app.records.audit import service as audit
 from app.records.audit.trail import Trail
 from app.records.fingerprints import service as fingerprints
 from app.records.fingerprints.schemas import FingerprintSummary
 from app.records.fingerprints.service import fingerprint_id_of
 from app.records.jobs.models import JobRow
 from app.records.jobs.photos import view_photo
-from app.records.jobs.service import get_job, notices
+from app.records.jobs.service import get_job, notices, require_finished
+from app.records.jobs.visibility import as_seen, sees_camera
 
 _MAX_DETAILED_CAMERAS = 5
 _PHOTO_SIDE_PX = 1200
 
 
-def build_report(runtime: Runtime, actor: Actor, job_id: str, options: ReportOptions) -> Report:
+def build_report(runtime: Runtime, actor: Actor, job_id: str, options: ReportOptions) -> AnyReport:
     # One snapshot, so that what is printed is what was checked.
     with runtime.database.snapshot() as session:
         job, trail = get_job(session, job_id), Trail(session)
         _check_reportable(job)
+        if job.kind not in ("match", "identification"):
+            return case_report.of_jobs(runtime, trail, actor, options, [job], job.case_ref, job.id)
         custody.require_intact(trail, actor, job)
         warnings = notices(session, job)
         result: MatchResult | IdentificationResult
@@ -41,6 +54,13 @@ def build_report(runtime: Runtime, actor: Actor, job_id: str, options: ReportOpt
             conclusion = wording.conclude_match(result, str(job.camera_label), len(warnings))
         else:
             result = IdentificationResult.model_validate(job.result)
+            if not all(sees_camera(session, each.camera_id) for each in result.candidates):
+                raise Problem(
+                    "forbidden",
+                    "This identification compared cameras of other cases, which its report would "
+                    "describe. Ask someone whose key is not limited, or run it again with this "
+                    "one.",
+                )
             matches = [get_job(session, each.job_id) for each in result.candidates]
             matched = sum(each.verdict == "match" for each in result.candidates)
             detailed = matches[: min(max(matched, 1), _MAX_DETAILED_CAMERAS)]
@@ -51,17 +71,22 @@ def build_report(runtime: Runtime, actor: Actor, job_id: str, options: ReportOpt
         if any(fingerprint.withdrawn_at for fingerprint in relied_on):
             conclusion = wording.on_withdrawn_fingerprint(conclusion)
         best = result if isinstance(result, MatchResult) else result.candidates[0]
-        return Report(
-            id=new_id("rep"),
-            issued_at=clock(session),
-            issued_to=actor.name,
-            lab_name=runtime.settings.lab_name,
-            case_ref=job.case_ref,
+        unrelated = unrelated_cameras(session, [job], job.case_ref)
+        named = [each for each in detailed if each.camera_id not in unrelated]
+        camera = f"camera “{job.camera_label}”" if job.camera_id else "one of the cameras compared"
+        report = Report(
+            **heading(runtime, session, actor, options, job.case_ref, job.id),
             examiner=options.examiner or job.submitted_by,
             job=custody.reported_job(trail, job),
+            exhibit_ref=job.exhibit_ref,
+            exhibit_note=job.exhibit_note,
+            question=f"Was the exhibit taken with {camera}?",
+            propositions=wording.propositions("that camera"),
+            reliability=reliability.statements([reliability.search_name(job.request["options"])]),
+            unrelated_camera_ids=unrelated,
             conclusion=conclusion,
             warnings=warnings,
-            changes=custody.changes(trail, job, detailed),
+            changes=custody.changes(trail, [job], named),
             limits=wording.limits(
                 matched=conclusion.verdict == "match" or wording.is_supported(best),
                 weighed=best.support is not None,
@@ -73,48 +98,46 @@ def build_report(runtime: Runtime, actor: Actor, job_id: str, options: ReportOpt
             ),
             result=result,
             comparisons=comparisons,
-            custody=custody.entries(trail, job, detailed),
+            custody=custody.entries(trail, [job, *detailed], detailed),
+        )
+        return as_seen(session, report)
+
+
+def build_case_report(
+    runtime: Runtime, actor: Actor, options: CaseReportOptions | CasePdfOptions
+) -> CaseReport:
+    with runtime.database.snapshot() as session:
+        jobs = case_report.jobs_of_case(session, options.case_ref)
+        return case_report.of_jobs(
+            runtime, Trail(session), actor, options, jobs, options.case_ref, None
         )
 
 
-def exhibit_picture(runtime: Runtime, actor: Actor, report: Report, *, wanted: bool) -> bytes | str:
-    """Return a small JPEG of the exhibit, or a sentence that says why there is none."""
-    if not runtime.settings.report_include_photo:
-        return "The photo is left out of this laboratory's reports."
-    if not wanted:
-        return "The photo was left out of this report on request."
-    try:
-        return view_photo(runtime, actor, report.job.id, _PHOTO_SIDE_PX, report.id)
-    except Problem as problem:  # The result stands without the file, and the report says why.
-        return f"The photo cannot be shown. {problem.detail}"
+def as_pdf(runtime: Runtime, actor: Actor, report: AnyReport, options: PdfOptions) -> bytes:
+    def picture(job_id: str, position: int, side: int) -> bytes | str:
+        """Return a small JPEG of an exhibit, or a sentence that says why there is none."""
+        if not runtime.settings.report_include_photo:
+            return "The photo is left out of this laboratory's reports."
+        if not options.include_photo:
+            return "The photo was left out of this report on request."
+        try:
+            return view_photo(runtime, actor, job_id, side, report.id, position)
+        except Problem as problem:  # The result stands without the file, and the report says why.
+            return f"The photo cannot be shown. {without_instructions(problem.detail)}"
 
-
-def record_export(
-    runtime: Runtime, actor: Actor, report: Report, format: str, content: bytes
-) -> None:
-    with runtime.database.write() as session:
-        audit.record(
-            session,
-            actor,
-            "report.exported",
-            report.job.id,
-            case_ref=report.case_ref,
-            report_id=report.id,
-            format=format,
-            examiner=report.examiner,
-            sha256=hashlib.sha256(content).hexdigest(),
-        )
+    if isinstance(report, CaseReport):
+        return pdf.render_case(report, picture, options.paper)
+    return pdf.render(report, picture(report.job.id, 0, _PHOTO_SIDE_PX), options.paper)
 
 
 def _check_reportable(job: JobRow) -> None:
-    if job.kind not in ("match", "identification"):
+    if job.kind not in case_report.REPORTED_KINDS:
         raise Problem(
             "no_report",
             f"This {job.kind} has no report of its own. The report of a match describes its "
             "search and its fingerprint, and lists the references.",
         )
-    if not job.finished:
-        raise Problem("job_not_finished", f"The job is still {job.status}. Ask again when it ends.")
+    require_finished(job)
     if job.status != "succeeded":
         ending = f"failed: {job.error['detail']}" if job.error else "was cancelled."
         raise Problem("no_report", f"There is no verdict to report, because the job {ending}")
@@ -142,10 +165,17 @@ def _comparison(trail: Trail, match: JobRow, *, detailed: bool) -> Comparison:
 
 
 def _identification_warnings(result: IdentificationResult) -> list[Caution]:
-    """Add the warnings of the cameras that the conclusion is about. The ranking has the rest."""
+    """Name the cameras that the conclusion is about. For the rest, give each warning once."""
     named = [each for each in result.candidates if each.verdict == "match"] or result.candidates[:1]
-    return result.warnings + [
-        about_camera(candidate.camera_label, warning)
-        for candidate in named
-        for warning in candidate.warnings
-    ]
+    warnings = [about_camera(one.camera_label, each) for one in named for each in one.warnings]
+    others = defaultdict(list)
+    for candidate in result.candidates[len(named) :]:
+        for warning in candidate.warnings:
+            others[warning.code].append(warning)
+    for code, alike in others.items():
+        cameras = wording.counted(len(alike), "camera")
+        said = (
+            f"{title_of(code)}." if len({each.message for each in alike}) > 1 else alike[0].message
+        )
+        warnings.append(Caution(code, f"For {cameras} that did not match: {said}"))
+    return result.warnings + warnings

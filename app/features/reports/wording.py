@@ -1,5 +1,8 @@
 """What a report says in words. Nothing here may claim more than the result shows."""
 
+from app.features.batches.schemas import Row
+from app.features.comparisons.schemas import ComparisonResult
+from app.features.groupings.schemas import GroupingResult
 from app.features.identifications.schemas import Candidate, IdentificationResult
 from app.features.matches.schemas import MatchResult
 from app.features.reports.schemas import Conclusion
@@ -70,13 +73,42 @@ _IMPORTED = (
 _ONLY_THESE_CAMERAS = "The result says nothing about cameras that were not compared."
 
 
+_DEPARTURES = (
+    " The method departs from the published papers in how it extracts the noise, searches and sets "
+    "its thresholds. The page “Method” of the Annulus manual (docs/method.md) describes each "
+    "departure."
+)
+ONLY_THESE_ITEMS = "The results relate only to the items tested, as they were received."
+PAIR_METHOD = (
+    "Where two photos were compared, the noise of one stood in for a fingerprint, with thresholds "
+    "that were calibrated on single photos."
+)
+GROUPING_METHOD = (
+    "For a grouping, the middle of each photo's noise was correlated with that of every other, and "
+    "groups were merged while their agreement passed one threshold, set for the whole collection. "
+    "Photos that were left over were searched for in the likeliest groups. No metadata was used."
+)
+GROUPING_LIMIT = (
+    "Photos in different groups, or in none, may still come from one camera. Faint, reduced or "
+    "edited photos often hold too little noise to be joined."
+)
+PAIR_PROPOSITIONS = ["One sensor took the photos.", "Different sensors took them."]
+
+
+def propositions(camera: str, exhibit: str = "The exhibit") -> list[str]:
+    return [
+        f"{exhibit} was taken with the sensor of {camera}.",
+        "It was taken with another sensor.",
+    ]
+
+
 def describe_method(method: str, engine_version: str, search: str) -> str:
     edits = _EDITS * (search != "standard" and engine_version != "1.0.0")
     unbent = _UNBENT * (method == "auto" and engine_version != "1.0.0")
-    return f"{_PRINCIPLE} {unbent}{_METHODS.get(method, '')}{edits}".strip()
+    return f"{_PRINCIPLE} {unbent}{_METHODS.get(method, '')}{edits}{_DEPARTURES}"
 
 
-def is_supported(found: MatchResult | Candidate) -> bool:
+def is_supported(found: MatchResult | Candidate | Row) -> bool:
     return found.support is not None and found.support.likelihood_ratio > NOTABLE_RATIO
 
 
@@ -130,7 +162,7 @@ def conclude_identification(result: IdentificationResult, warning_count: int) ->
         little = "at most weak" if best.support and best.support.likelihood_ratio > 1 else "no"
         headline = f"No match was found among the {compared} compared."
         statement = (
-            f"The best score, for “{best.camera_label}”, is {scores}. The test gives {little} "
+            f"The best score is {scores}. The test gives {little} "
             "support to any of these cameras, whatever its rank. It excludes none of them."
         )
     return Conclusion(
@@ -138,6 +170,29 @@ def conclude_identification(result: IdentificationResult, warning_count: int) ->
         headline=headline,
         statement=statement,
         error_rate=result.false_match_rate.statement,
+    )
+
+
+def conclude_comparison(result: ComparisonResult) -> str:
+    if any(warning.code == "same_picture" for warning in result.warnings):
+        return f"The two photos show the same picture. {result.support.statement}"
+    found = "The two photos match" if result.verdict == "match" else "No match was found"
+    return (
+        f"{found}. The score is {_scores(result.cpce, result.threshold)}. "
+        f"{result.support.statement}"
+    )
+
+
+def conclude_grouping(result: GroupingResult) -> str:
+    grouped = sum(len(group.images) for group in result.groups)
+    if not grouped:
+        return (
+            f"No two of the {counted(len(result.ungrouped), 'photo')} were shown to share a sensor."
+        )
+    return (
+        f"Of {counted(grouped + len(result.ungrouped), 'photo')}, {grouped:,} fall into "
+        f"{counted(len(result.groups), 'group')}. The photos of each group share one sensor's "
+        "noise."
     )
 
 
@@ -156,6 +211,7 @@ def limits(*, matched: bool, weighed: bool, imported: bool, identification: bool
         _RATE_IS_NOT_PROBABILITY: True,
         _RATIO_IS_NOT_ODDS: weighed,
         _PROVENANCE: True,
+        ONLY_THESE_ITEMS: True,
     }
     return [limit for limit, wanted in applies.items() if wanted]
 

@@ -7,7 +7,7 @@ columns cover those too, and the parts of a job, which are first sealed when the
 from collections.abc import Iterator
 from itertools import pairwise
 
-from app.features.matches.kinds import SWEEP
+from app.features.matches.kinds import MATCH
 from app.features.verification.records import SLACK, same_time
 from app.platform.rows import Json
 from app.records.audit.models import AuditRow
@@ -15,6 +15,7 @@ from app.records.audit.trail import Trail
 from app.records.cameras.history import details_at
 from app.records.fingerprints.service import fingerprint_id_of
 from app.records.jobs import seals
+from app.records.jobs.kinds import kind_of
 from app.records.jobs.models import JobRow
 
 _REWRITTEN = "its request, files or times are not those that the audit log sealed"
@@ -26,11 +27,13 @@ def job_faults(trail: Trail, job: JobRow) -> Iterator[str]:
         yield "its submission is not in the audit log"
         return
     ends = seals.end_entries(trail, job)
-    yield from _submission_faults(job, submitted)
-    yield from _outcome_faults(job, ends)
+    originals = seals.originals(trail, job)
+    yield from _submission_faults(job, submitted, originals)
+    yield from _outcome_faults(job, ends, originals)
+    yield from _amendment_faults(trail, job)
     yield from _time_faults(trail, job, submitted, ends)
     yield from _camera_faults(trail, job, submitted)
-    if job.parent_id and job.kind != SWEEP.name:
+    if job.parent_id and job.kind == MATCH.name:
         yield from _part_faults(job, trail.session.get_one(JobRow, job.parent_id))
     purge = seals.purge_entry(trail, job)
     exactly = purge is not None and "kept_for_other_jobs" in purge.details
@@ -42,14 +45,30 @@ def job_faults(trail: Trail, job: JobRow) -> Iterator[str]:
         )
 
 
-def _submission_faults(job: JobRow, entry: AuditRow) -> Iterator[str]:
-    logged, stored = entry.details, seals.of_submission(job)
-    if logged.get("files") != stored["files"] or (
-        seals.RECORD not in logged and any(file.discarded for file in job.files)
-    ):
+def _amendment_faults(trail: Trail, job: JobRow) -> Iterator[str]:
+    latest: Json = {}
+    for entry in trail.about(job.id, seals.AMENDED):
+        latest |= entry.details["after"]
+    if any(getattr(job, name) != value for name, value in latest.items()):
+        yield "its case or exhibit is not as it was last corrected"
+
+
+def _submission_faults(job: JobRow, entry: AuditRow, originals: Json) -> Iterator[str]:
+    logged, stored = entry.details, seals.of_submission(job, originals)
+    submitted = logged.get("files", [])
+    same = (
+        all(f in submitted for f in stored["files"])
+        if job.parent_id
+        else submitted == stored["files"]
+    )
+    if not same or (seals.RECORD not in logged and any(file.discarded for file in job.files)):
         yield "its files are not those that were submitted"
-    if (entry.actor, entry.key_id, entry.case_ref) != (job.submitted_by, job.key_id, job.case_ref):
+    case_ref = originals.get("case_ref", job.case_ref)
+    if (entry.actor, entry.key_id, entry.case_ref) != (job.submitted_by, job.key_id, case_ref):
         yield "its case or submitter is not the one in the audit log"
+    exhibit = (originals.get(name, getattr(job, name)) for name in ("exhibit_ref", "exhibit_note"))
+    if seals.RECORD not in logged and any(exhibit):
+        yield _REWRITTEN
     if job.parent_id:
         return
     if entry.action != f"{job.kind}.submitted":
@@ -60,8 +79,8 @@ def _submission_faults(job: JobRow, entry: AuditRow) -> Iterator[str]:
         yield _REWRITTEN
 
 
-def _outcome_faults(job: JobRow, ends: list[AuditRow]) -> Iterator[str]:
-    stored = seals.of_end(job)
+def _outcome_faults(job: JobRow, ends: list[AuditRow], originals: Json) -> Iterator[str]:
+    stored = seals.of_end(job, originals)
     record = stored.pop(seals.RECORD)
     logged = [
         (end.action, {name: value for name, value in end.details.items() if name != seals.RECORD})
@@ -118,7 +137,8 @@ def _agree(trail: Trail, job: JobRow, requested: AuditRow) -> bool:
 
 def _part_faults(part: JobRow, whole: JobRow) -> Iterator[str]:
     fingerprint_id, file = part.request.get("fingerprint_id"), part.files[0]
-    photo = part.request.get("query", {})
+    # A batch's matches each read their own photo.
+    photo = part.request.get("query", {} if kind_of(whole).searches_library else vars(file))
     if (
         fingerprint_id not in whole.request.get("fingerprint_ids", [])
         or part.request.get("options") != whole.request.get("options")
@@ -127,7 +147,8 @@ def _part_faults(part: JobRow, whole: JobRow) -> Iterator[str]:
     ):
         yield f"its request is not the one that job {whole.id} made"
     if whole.result:
-        listed: Json = next((e for e in whole.result["candidates"] if e["job_id"] == part.id), {})
+        rows = whole.result.get("candidates") or whole.result["rows"]
+        listed: Json = next((each for each in rows if each["job_id"] == part.id), {})
         named = [listed.get(name) for name in ("camera_id", "camera_label", "fingerprint_id")]
         if named != [part.camera_id, part.camera_label, fingerprint_id_of(part)]:
             yield f"its camera is not the one that job {whole.id} lists"

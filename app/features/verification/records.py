@@ -33,7 +33,7 @@ def key_faults(trail: Trail, key: KeyRow) -> Iterator[str]:
     if created is None:
         yield "its creation is not in the audit log"
         return
-    for name in ("name", "role"):
+    for name in ("name", "role", "case_refs"):
         if created.details.get(name) != getattr(key, name):
             yield f"its {name} is not the one in the audit log"
     if created.details.get("seal", seal(key)) != seal(key):

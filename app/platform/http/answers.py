@@ -1,6 +1,11 @@
-"""Descriptions of answers that are not JSON, for the specification."""
+"""Answers that are not JSON, and their descriptions for the specification."""
 
-from typing import Any
+import re
+from collections.abc import Iterable, Iterator
+from typing import IO, Any
+from urllib.parse import quote
+
+from fastapi.responses import StreamingResponse
 
 EVENT_STREAM = """\
 event: status
@@ -19,3 +24,31 @@ def binary(media_type: str, description: str) -> dict[int | str, dict[str, Any]]
     """Describe, for a route's ``responses``, an answer that is a file."""
     content = {media_type: {"schema": {"type": "string", "format": "binary"}}}
     return {200: {"description": description, "content": content}}
+
+
+def file_name(parts: Iterable[str | None], suffix: str) -> str:
+    """Join users' text into a name that every file system takes."""
+    words = (
+        re.sub(r"\W+", "-", part).encode()[:48].decode(errors="ignore") for part in parts if part
+    )
+    return f"{'_'.join(filter(None, (word.strip('-') for word in words)))}.{suffix}"
+
+
+def attachment(filename: str) -> dict[str, str]:
+    """Return the header that names a download. Some clients read only the ASCII form."""
+    plain = re.sub(r"[^A-Za-z0-9._-]", "_", filename)
+    exact = f"; filename*=UTF-8''{quote(filename, safe='')}" * (plain != filename)
+    return {"Content-Disposition": f'attachment; filename="{plain}"{exact}'}
+
+
+def drained(file: IO[bytes], filename: str, media_type: str) -> StreamingResponse:
+    """Send a temporary file from its start, and close it."""
+
+    def pieces() -> Iterator[bytes]:
+        with file:
+            file.seek(0)
+            while piece := file.read(2**20):
+                yield piece
+
+    headers = attachment(filename) | {"Content-Length": str(file.seek(0, 2))}
+    return StreamingResponse(pieces(), headers=headers, media_type=media_type)

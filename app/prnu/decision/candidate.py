@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from app.prnu.decision.evidence import Scrutiny, is_spread, scrutinise
-from app.prnu.decision.thresholds import null_model, threshold
+from app.prnu.decision.thresholds import SINGLE, null_model, threshold
 from app.prnu.maps.finding import Finding
 
 # As a share of the threshold: where searching on is no longer worth its time.
@@ -19,19 +19,27 @@ class Candidate:
     """``rate`` is this finding's part of the false-match rate.
 
     ``freedom`` is how many times the score that noise gives exceeds that of the calibrated search.
+    ``single`` says that one photo's noise stands in for the fingerprint.
     """
 
     finding: Finding
     rate: float
     freedom: float = 1.0
+    single: bool = False
 
     @property
     def megapixels(self) -> float:
         return self.finding.frame.megapixels
 
+    @property
+    def _families(self) -> list[str]:
+        """Single photos have fewer trials behind them, so they may only raise a threshold."""
+        return [self.finding.family, *[SINGLE + self.finding.family] * self.single]
+
     @cached_property
     def _bar(self) -> float:
-        return self.freedom * threshold(self.finding.family, self.rate, self.megapixels)
+        bars = (threshold(family, self.rate, self.megapixels) for family in self._families)
+        return self.freedom * max(bars)
 
     @property
     def threshold(self) -> float:
@@ -66,7 +74,9 @@ class Candidate:
     def rarity(self, job_rate: float, discounted_z: float = 0.0) -> float:
         """Return n, where another sensor does this well in one of 10ⁿ such searches."""
         z = max(0.0, float(np.sqrt(max(self.finding.fresh_cpce, 0))) - discounted_z)
-        alone = null_model(self.finding.family).rarity(z * z / self.freedom, self.megapixels)
+        alone = min(
+            null_model(f).rarity(z * z / self.freedom, self.megapixels) for f in self._families
+        )
         return alone - float(np.log10(job_rate / self.rate))
 
 

@@ -1,4 +1,4 @@
-"""Tell whether a photo is a copy of one of the fingerprint's references."""
+"""Tell whether a photo is a copy of one of the fingerprint's references, or of another photo."""
 
 from collections.abc import Iterator
 
@@ -11,6 +11,14 @@ from app.prnu.results import Caution
 
 # With few references, less of what they share can be taken out, so more is asked.
 _COPY_CORRELATION, _MORE_IF_ALONE = 0.2, 0.15
+
+
+def same_picture_bar(scenery: np.ndarray | float) -> np.ndarray:
+    """Return how far two sketches may correlate, if the plainer has this much ``scenery``.
+
+    Two photos of a blank wall share little but the sensor's own dust, so there only a copy counts.
+    """
+    return np.asarray(np.interp(scenery, (0, 0.5), (0.8, 0.25)))
 
 
 def likeness_cautions(

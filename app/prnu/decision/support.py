@@ -62,11 +62,8 @@ def weigh(
     strangers = record["strangers"]
     cap = cap_for(strangers)
     model = SupportModel(**calibration()["support"]["model"]).for_photo(chance_of_nothing)
-    exact = model.ratio(rarity, cap)
-    capped = exact >= 0.999 * cap
-    ratio = cap if capped else _rounded_down(exact, digits=2)
+    ratio, capped, level = _graded(model.ratio(rarity, cap), cap)
     strength = max(ratio, 1 / ratio)
-    level: SupportLevel = next((name for least, name in _LEVELS if strength > least), "none")
     if level == "none":
         sentences = ["The result supports neither this camera's sensor nor another as the source."]
     else:
@@ -96,6 +93,33 @@ def weigh(
         "neither" if level == "none" else "this_sensor" if ratio > 1 else "another_sensor"
     )
     return Support(ratio, level, favours, capped, " ".join(sentences))
+
+
+def weigh_pair(family: str, rarity: float, *, matched: bool) -> Support:
+    """Two photos of one sensor often show nothing, so a low score never speaks against it."""
+    cap = cap_for(calibration()["families"][family]["strangers"])
+    model = replace(SupportModel(**calibration()["support"]["model"]), floor=1.0)
+    ratio, capped, level = _graded(model.ratio(rarity, cap), cap)
+    if level == "none":
+        statement = "The result supports neither one sensor nor two as the source of these photos."
+        return Support(ratio, level, "neither", capped, statement)
+    statement = (
+        f"The result gives {level.replace('_', ' ')} support to one sensor as the source of both "
+        f"photos. It is {'at least' if capped else 'about'} {ratio:,.0f} times as probable if one "
+        "sensor took both as if two did."
+    )
+    statement += " It falls short of the threshold for a match." * (
+        not matched and ratio > NOTABLE_RATIO
+    )
+    return Support(ratio, level, "this_sensor", capped, statement)
+
+
+def _graded(exact: float, cap: float) -> tuple[float, bool, SupportLevel]:
+    """Return the ratio as it is stated, whether it is capped, and its level."""
+    capped = exact >= 0.999 * cap
+    ratio = cap if capped else _rounded_down(exact, digits=2)
+    strength = max(ratio, 1 / ratio)
+    return ratio, capped, next((name for least, name in _LEVELS if strength > least), "none")
 
 
 def _rounded_down(value: float, *, digits: int) -> float:

@@ -12,6 +12,8 @@ from app.prnu.results import FalseMatchRate
 # The customary bar for an aligned PCE test. No calibration on a few cameras earns a lower one.
 LOWEST_THRESHOLD = 60.0
 FORMAT_VERSION = 2
+# Before a family's name, this names its trials of one photo against another.
+SINGLE = "single/"
 
 
 def size_term(megapixels: float, power: float) -> float:
@@ -71,11 +73,11 @@ def shipped() -> dict[str, Any]:
 
 
 def completed(own: dict[str, Any]) -> dict[str, Any]:
-    """Give a calibration of format 1 the shipped models for the searches that it lacks."""
-    if own["format"] == FORMAT_VERSION:
+    """Give a calibration the shipped models for the searches that it lacks."""
+    base, families = shipped(), dict(own["families"])
+    if own["format"] == FORMAT_VERSION and families.keys() >= base["families"].keys():
         return own
-    base, families = shipped(), {}
-    for name, record in own["families"].items():
+    for name, record in own["families"].items() if own["format"] == 1 else ():
         counted = [group for source, group in record["counted"].items() if source != "turned"]
         strangers, highest = record["model"]["trials"], max(each["highest"] for each in counted)
         families[name] = {**record, "strangers": strangers, "highest": highest}

@@ -9,27 +9,36 @@ from app.prnu.maps.radial import RadialMap
 from app.prnu.photo import Shape
 from app.prnu.signal.residual import as_rows
 
-_LONG_SIDE = 192
+LONG_SIDE = 192
 _STEPS_PER_SIGMA = 32
-# In grey levels. Below this there is only rounding.
-_LEAST_CONTRAST = 0.05
+# In grey levels. Below the first there is only rounding, and above the second more than noise.
+_LEAST_CONTRAST, _SCENE_CONTRAST = 0.05, 0.7
 
 
 def sketch(pixels: np.ndarray, sensor_side: float | None = None) -> np.ndarray:
-    """Return the detail of a thumbnail as int8, with the same contrast everywhere.
+    return sketch_and_scenery(pixels, sensor_side)[0]
+
+
+def sketch_and_scenery(
+    pixels: np.ndarray, sensor_side: float | None = None
+) -> tuple[np.ndarray, float]:
+    """Return a thumbnail's detail as int8, evenly strong, and the share of it that shows a scene.
 
     ``sensor_side`` is the sensor's long side in these pixels, if they are not its whole frame.
     """
     (height, width), (rows, scale) = pixels.shape[:2], as_rows(pixels)
-    step = max(1.0, (sensor_side or max(height, width)) / _LONG_SIDE)
+    step = max(1.0, (sensor_side or max(height, width)) / LONG_SIDE)
     cell = max(1, min(int(step / 2), height, width))
     sums = np.zeros((-(-height // cell), -(-width // cell)), np.float32)
     over_rows(_green_means, len(sums), rows, rows.shape[1] // width, cell, sums)
     shape = max(2, round(height / step)), max(2, round(width / step))
     small = scale * resize(sums, shape, box=(0, 0, width / cell, height / cell))
     detail = small - ndimage.gaussian_filter(small, 1.0)
-    detail /= np.sqrt(ndimage.uniform_filter(detail**2, 5).clip(0) + _LEAST_CONTRAST**2)
-    return np.rint(_STEPS_PER_SIGMA * detail).clip(-127, 127).astype(np.int8)
+    power = ndimage.uniform_filter(detail**2, 5).clip(0)
+    detail *= _STEPS_PER_SIGMA / np.sqrt(power + _LEAST_CONTRAST**2)
+    return np.rint(detail).clip(-127, 127).astype(np.int8), float(
+        np.mean(power > _SCENE_CONTRAST**2)
+    )
 
 
 def places(grid: Shape, mapping: RadialMap, query: Shape, reference: Shape) -> np.ndarray:

@@ -1,5 +1,6 @@
 from datetime import datetime
 
+from sqlalchemy import JSON
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.platform.rows import Base
@@ -11,6 +12,7 @@ class KeyRow(Base):
     id: Mapped[str] = mapped_column(primary_key=True)
     name: Mapped[str]
     role: Mapped[str]
+    case_refs: Mapped[list[str] | None] = mapped_column(JSON(none_as_null=True))
     sha256: Mapped[str] = mapped_column(unique=True)
     # Keeps the seal in the audit log, which examiners read, from helping to guess a short secret.
     seal_salt: Mapped[str | None]

@@ -3,18 +3,25 @@ from datetime import datetime
 from pydantic import Field
 
 from app.platform.callers import Role
-from app.platform.fields import Input, Name, Output
+from app.platform.fields import CaseRef, Input, Name, Output
 
 
 class NewKey(Input):
     name: Name = Field(description="Who or what will use the key.", examples=["Bench 2"])
     role: Role = Field(examples=["examiner"])
+    case_refs: list[CaseRef] | None = Field(
+        default=None,
+        min_length=1,
+        max_length=1000,
+        description="The only cases that a viewer's or an examiner's key may see. Default: all.",
+    )
 
 
 class Key(Output):
     id: str
     name: str
     role: Role
+    case_refs: list[str] | None = Field(default=None, description="Null if it sees every case.")
     created_at: datetime
     revoked_at: datetime | None
 

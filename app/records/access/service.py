@@ -12,7 +12,7 @@ from app.platform.callers import Actor, Caller, Role
 from app.platform.database import clock
 from app.platform.fields import Page, Paging, newest_first
 from app.platform.problems import Problem
-from app.platform.rows import find, new_id
+from app.platform.rows import Json, find, new_id
 from app.records.access.models import KeyRow
 from app.records.access.schemas import CreatedKey, Key, NewKey
 from app.records.audit import service as audit
@@ -24,10 +24,19 @@ _ACTIVE = select(KeyRow).where(KeyRow.revoked_at.is_(None))
 
 def authenticate(session: Session, secret: str) -> Caller | None:
     row = session.scalar(_ACTIVE.where(KeyRow.sha256 == _digest(secret)))
-    return Caller(row.name, row.id, role=cast(Role, row.role)) if row else None
+    if row is None:
+        return None
+    cases = None if row.case_refs is None else frozenset(row.case_refs)
+    return Caller(row.name, row.id, role=cast(Role, row.role), case_refs=cases)
 
 
 def create_key(session: Session, actor: Actor, wanted: NewKey) -> CreatedKey:
+    if wanted.case_refs and wanted.role not in ("viewer", "examiner"):
+        raise Problem(
+            "conflicting_options",
+            "Only a viewer's or an examiner's key can be limited to cases. An admin could make "
+            "another key, and a monitor sees no case.",
+        )
     secret = f"annulus_{secrets.token_urlsafe(32)}"
     row = _store(session, actor, wanted, secret, from_environment=False)
     return CreatedKey(**Key.model_validate(row).model_dump(), key=secret)
@@ -81,15 +90,15 @@ def _store(
         id=new_id("key"),
         name=wanted.name,
         role=wanted.role,
+        case_refs=wanted.case_refs and sorted(set(wanted.case_refs)),
         sha256=_digest(secret),
         from_environment=from_environment,
         seal_salt=secrets.token_hex(16),
         created_at=clock(session),
     )
     session.add(row)
-    audit.record(
-        session, actor, "key.created", row.id, name=row.name, role=row.role, seal=seal(row)
-    )
+    logged: Json = {"name": row.name, "role": row.role, "case_refs": row.case_refs}
+    audit.record(session, actor, "key.created", row.id, **logged, seal=seal(row))
     return row
 
 

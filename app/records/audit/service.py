@@ -4,7 +4,7 @@ import hashlib
 import json
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
 from app.platform.callers import Actor
@@ -62,7 +62,9 @@ def json_sha256(value: Any) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def list_entries(session: Session, wanted: AuditFilter) -> Page[AuditEntry]:
+def list_entries(
+    session: Session, wanted: AuditFilter, *only: ColumnElement[bool]
+) -> Page[AuditEntry]:
     equal = wanted.model_dump(include={"subject", "case_ref", "action"}, exclude_none=True)
-    query = select(AuditRow).filter_by(**equal)
+    query = select(AuditRow).filter_by(**equal).where(*only)
     return newest_first(session, query, AuditRow.number, wanted, AuditEntry.model_validate)

@@ -18,6 +18,7 @@ from app.records.cameras.schemas import (
 from app.records.fingerprints.models import FingerprintRow
 from app.records.fingerprints.service import get_fingerprint, refuse_withdrawn
 from app.records.jobs.models import JobRow
+from app.records.jobs.visibility import camera_in_view, sees_camera
 
 IN_SERVICE = select(CameraRow).where(CameraRow.retired_at.is_(None))
 
@@ -30,7 +31,7 @@ def create_camera(session: Session, actor: Actor, details: NewCamera) -> CameraR
 
 
 def get_camera(session: Session, camera_id: str) -> CameraRow:
-    if camera := find(session, CameraRow, camera_id):
+    if (camera := find(session, CameraRow, camera_id)) and sees_camera(session, camera_id):
         return camera
     raise Problem(
         "camera_not_found",
@@ -50,6 +51,7 @@ def get_camera_in_service(session: Session, camera_id: str) -> CameraRow:
 
 def list_cameras(session: Session, wanted: CameraFilter) -> Page[Camera]:
     query = select(CameraRow) if wanted.include_retired else IN_SERVICE
+    query = query.where(camera_in_view(CameraRow.id))
     return newest_first(session, query, CameraRow.id, wanted, Camera.model_validate)
 
 

@@ -10,7 +10,7 @@ from sqlalchemy import delete, insert, select, text
 from sqlalchemy.orm import Session
 
 from app.platform.problems import Problem
-from app.records.fingerprints.models import FingerprintChunkRow, FingerprintRow
+from app.records.fingerprints.models import FingerprintChunkRow, FingerprintRow, ScreeningRow
 
 ENCODING = "float16-le"
 _STORED = np.dtype("<f2")
@@ -57,7 +57,8 @@ def load(session: Session, fingerprint: FingerprintRow) -> np.ndarray:
 def erase(session: Session, fingerprint: FingerprintRow) -> None:
     if session.get_bind().dialect.name == "sqlite":
         session.execute(text("PRAGMA secure_delete = ON"))  # Or backups would copy the freed pages.
-    session.execute(delete(FingerprintChunkRow).filter_by(fingerprint_id=fingerprint.id))
+    for table in (FingerprintChunkRow, ScreeningRow):
+        session.execute(delete(table).filter_by(fingerprint_id=fingerprint.id))
     fingerprint.probe = b""
 
 

@@ -49,3 +49,14 @@ class FingerprintChunkRow(Base):
     fingerprint_id: Mapped[str] = mapped_column(ForeignKey("fingerprints.id"), primary_key=True)
     position: Mapped[int] = mapped_column(primary_key=True)
     data: Mapped[bytes]
+
+
+class ScreeningRow(Base):
+    """A digest for ranking a library. It decides no verdict, and can be made again."""
+
+    __tablename__ = "screening_digests"
+
+    fingerprint_id: Mapped[str] = mapped_column(ForeignKey("fingerprints.id"), primary_key=True)
+    format: Mapped[int]
+    radius_px: Mapped[int]
+    signs: Mapped[bytes]

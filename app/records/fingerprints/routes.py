@@ -1,12 +1,10 @@
 import tempfile
-from collections.abc import Iterator
-from typing import IO
 
 from fastapi import APIRouter
 from fastapi.responses import StreamingResponse
 
 from app.exchange import write_matrix
-from app.platform.http.answers import binary
+from app.platform.http.answers import binary, drained
 from app.platform.http.dependencies import Examiner, RuntimeDep, Viewer
 from app.platform.http.errors import problems
 from app.records.audit import service as audit
@@ -35,19 +33,8 @@ def export_fingerprint(
     with runtime.database.read() as session:
         fingerprint = service.get_fingerprint(session, fingerprint_id)
         matrix = matrices.load(session, fingerprint)
-    file = tempfile.TemporaryFile(dir=runtime.files.incoming)  # noqa: SIM115 (_drain closes it)
+    file = tempfile.TemporaryFile(dir=runtime.files.incoming)  # noqa: SIM115 (drained closes it)
     write_matrix(matrix, format, file)
     with runtime.database.write() as session:
         audit.record(session, caller, "fingerprint.exported", fingerprint.id, format=format)
-    headers = {
-        "Content-Disposition": f'attachment; filename="{fingerprint.id}.{format}"',
-        "Content-Length": str(file.seek(0, 2)),
-    }
-    return StreamingResponse(_drain(file), headers=headers, media_type="application/octet-stream")
-
-
-def _drain(file: IO[bytes]) -> Iterator[bytes]:
-    with file:
-        file.seek(0)
-        while piece := file.read(2**20):
-            yield piece
+    return drained(file, f"{fingerprint.id}.{format}", "application/octet-stream")

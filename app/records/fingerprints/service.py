@@ -7,10 +7,12 @@ from app.platform.rows import find
 from app.records.fingerprints.models import FingerprintRow
 from app.records.fingerprints.schemas import Fingerprint, FingerprintSummary
 from app.records.jobs.models import JobRow
+from app.records.jobs.visibility import sees_camera, withheld
 
 
 def get_fingerprint(session: Session, fingerprint_id: str) -> FingerprintRow:
-    if fingerprint := find(session, FingerprintRow, fingerprint_id):
+    fingerprint = find(session, FingerprintRow, fingerprint_id)
+    if fingerprint and sees_camera(session, fingerprint.camera_id):
         return fingerprint
     raise Problem(
         "fingerprint_not_found",
@@ -36,7 +38,10 @@ def lenses_in_use(session: Session, fingerprint: FingerprintRow) -> list[Fingerp
 def describe(fingerprint: FingerprintRow) -> Fingerprint:
     made = fingerprint.as_made
     summary = FingerprintSummary.model_validate(fingerprint)
-    return Fingerprint(**dict(summary), images=made["images"], warnings=made["warnings"])
+    session = Session.object_session(fingerprint)
+    assert session
+    warnings = withheld(session, made["warnings"])
+    return Fingerprint(**dict(summary), images=made["images"], warnings=warnings)
 
 
 def refuse_withdrawn(fingerprint: FingerprintRow | FingerprintSummary) -> None:

@@ -19,6 +19,7 @@ from app.platform.http.body_limit import lift_body_limit
 from app.platform.http.dependencies import Examiner, RuntimeDep
 from app.platform.http.errors import invalid_request, problems
 from app.platform.problems import Problem
+from app.platform.rows import Json
 from app.platform.runtime import Runtime
 from app.platform.settings import MEGABYTE
 from app.platform.storage.uploads import MAX_FIELD_BYTES, FormReceiver, file_too_large
@@ -35,10 +36,23 @@ IdempotencyKey = Annotated[
 ]
 
 
+def accepting(*more_problems: int) -> dict[str, Any]:
+    """Return the arguments that describe a route which answers with a new job."""
+    location = {"description": "Where to poll.", "schema": {"type": "string"}}
+    stored = {"description": "The job is stored.", "headers": {"Location": location}}
+    refusals = problems(400, 404, 409, 413, 429, 507, *more_problems)
+    return {"status_code": 202, "responses": {202: stored, **refusals}}
+
+
+def locating(response: Response) -> Callable[[str], None]:
+    return lambda job_id: response.headers.update({"Location": f"/v1/jobs/{job_id}"})
+
+
 class JobForm(Generic[Form]):
     """A dependency that yields the ``Submission``, and removes its files if it is refused.
 
-    ``check_camera`` may refuse the camera that the path names, before any file is read.
+    ``check_camera`` may refuse the camera that the path names, before any file is read. A form
+    takes one file, or ``many``, or ``exactly`` so many. One with ``job_ids`` may take none.
     """
 
     def __init__(
@@ -49,10 +63,12 @@ class JobForm(Generic[Form]):
         about: str,
         *,
         many: bool = False,
+        exactly: int | None = None,
         check_camera: Callable[[Session, str], object] | None = None,
     ) -> None:
         self._kind, self._model, self._check_camera = kind, model, check_camera
-        self._file_field, self._about, self._many = file_field, about, many
+        self._file_field, self._about, self._many = file_field, about, many or bool(exactly)
+        self._exactly = exactly
 
     def route(self, *more_problems: int) -> dict[str, Any]:
         """Return the arguments that describe such a route in the specification."""
@@ -63,20 +79,17 @@ class JobForm(Generic[Form]):
                 field.update(field.pop("anyOf")[0])
                 field.pop("default")
                 field.pop("minLength", None)
-        files = {"type": "array", "items": file, "minItems": 1} if self._many else file
+        files: Json = {"type": "array", "items": file, "minItems": 1} if self._many else file
+        files |= dict.fromkeys(["minItems", "maxItems"], self._exactly) if self._exactly else {}
         schema["properties"] = {
             self._file_field: {**files, "description": self._about},
             **schema["properties"],
         }
-        schema["required"] = [self._file_field, *schema.get("required", [])]
+        if "job_ids" not in self._model.model_fields:
+            schema["required"] = [self._file_field, *schema.get("required", [])]
         schema.pop("description", None)
-        location = {"description": "Where to poll.", "schema": {"type": "string"}}
         return {
-            "status_code": 202,
-            "responses": {
-                202: {"description": "The job is stored.", "headers": {"Location": location}},
-                **problems(400, 404, 408, 409, 413, 415, 429, 507, *more_problems),
-            },
+            **accepting(408, 415, *more_problems),
             "openapi_extra": {
                 "requestBody": {
                     "required": True,
@@ -100,7 +113,7 @@ class JobForm(Generic[Form]):
             raise file_too_large(f"The {self._file_field}", settings)
         await run_in_threadpool(self._refuse_early, runtime, caller, camera_id, idempotency_key)
         lift_body_limit(request.scope)
-        max_files = settings.max_references if self._many else 1
+        max_files = self._exactly or (settings.max_references if self._many else 1)
         receiver = FormReceiver(boundary, self._file_field, max_files, runtime.files, settings)
         try:
             await _receive(request, receiver, settings.upload_timeout_s)
@@ -111,7 +124,7 @@ class JobForm(Generic[Form]):
                 self._validated(receiver),
                 receiver.uploads,
                 idempotency_key,
-                lambda job_id: response.headers.update({"Location": f"/v1/jobs/{job_id}"}),
+                locating(response),
             )
         finally:
             with anyio.CancelScope(shield=True):
@@ -137,7 +150,10 @@ class JobForm(Generic[Form]):
                 raise Problem("invalid_request", f"`{name[:60]}` was sent twice. Send it once.")
             elif values[0].strip():  # A web form sends a field that was left blank.
                 given[name] = values[0].strip()
-        if not receiver.uploads:
+        if receiver.uploads and len(receiver.uploads) < (self._exactly or 0):
+            detail = f"Send `{self._file_field}` {self._exactly} times, once for each file."
+            raise Problem("invalid_request", detail)
+        if not (receiver.uploads or given.get("job_ids")):
             raise Problem(
                 "invalid_request", f"`{self._file_field}` is missing. Attach the file to the form."
             )

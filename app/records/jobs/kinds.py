@@ -22,10 +22,13 @@ Outcome = Output | Problem
 class JobKind:
     """``task`` and ``routes`` are import paths, so that the API loads no task, a worker no route.
 
-    ``has_exhibit`` says that the job's first file is a photo in question. ``on_part_finished`` is
-    for a kind that fans out: given the job and a part that ended, it returns the job's outcome
-    once there is one. ``on_no_result`` runs when a job fails or is cancelled. ``notices`` returns
-    what a reader of a job's result must know that the sealed result does not say.
+    ``has_exhibit`` says that the job's files are photos in question, and ``needs_every_file`` that
+    one bad file refuses the job. With ``keeps_any_file``, none does. A kind that the first clients
+    lack is not ``always_listed``. One that ``searches_library`` may meet other cases' cameras.
+
+    ``on_part_finished`` is for a kind that fans out: given the job and a part that ended, it
+    returns the job's outcome once there is one. ``on_no_result`` runs when a job fails or is
+    cancelled. ``notices`` returns what a reader must know that the sealed result does not say.
     """
 
     name: str
@@ -34,6 +37,10 @@ class JobKind:
     routes: str
     takes_images: bool = True
     has_exhibit: bool = False
+    needs_every_file: bool = False
+    keeps_any_file: bool = False
+    always_listed: bool = False
+    searches_library: bool = False
     on_part_finished: Callable[[Session, JobRow, JobRow], Outcome | None] | None = None
     on_no_result: Callable[[Session, Actor, JobRow], None] | None = None
     notices: Callable[[Session, JobRow], list[Caution]] | None = None
@@ -49,6 +56,10 @@ def register(*kinds: JobKind) -> dict[str, JobKind]:
 
 def kind_of(job: JobRow) -> JobKind:
     return _REGISTERED[job.kind]
+
+
+def kinds_that(holds: Callable[[JobKind], bool]) -> list[str]:
+    return [name for name, kind in _REGISTERED.items() if holds(kind)]
 
 
 def _registered(name: str) -> str:

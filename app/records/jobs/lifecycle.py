@@ -13,7 +13,7 @@ from app.platform.settings import Settings
 from app.records.audit import service as audit
 from app.records.jobs import events, seals
 from app.records.jobs.kinds import Outcome, kind_of
-from app.records.jobs.models import JobRow
+from app.records.jobs.models import WITHOUT_FILES, JobRow
 
 SWEEPER = Actor("service")
 OLDEST_QUEUED = select(JobRow).filter_by(status="queued").order_by(JobRow.id).limit(1)
@@ -31,7 +31,7 @@ def claim_next(session: Session, settings: Settings, worker_id: str) -> JobRow |
 
 def still_held(session: Session, job_id: str, attempt: int) -> JobRow | None:
     """Return the job if this attempt may still write to it."""
-    job = session.get(JobRow, job_id)
+    job = session.get(JobRow, job_id, options=WITHOUT_FILES)
     return job if job and job.worker_id and job.attempts == attempt else None
 
 
@@ -80,7 +80,7 @@ def finish(session: Session, actor: Actor, job: JobRow, outcome: Outcome | None)
 
 
 def _report_to_parent(session: Session, actor: Actor, part: JobRow) -> None:
-    parent = session.get_one(JobRow, part.parent_id)
+    parent = session.get_one(JobRow, part.parent_id, options=WITHOUT_FILES)
     gather = kind_of(parent).on_part_finished
     assert gather
     if not parent.finished and (outcome := gather(session, parent, part)):

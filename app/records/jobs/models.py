@@ -1,7 +1,7 @@
 from datetime import datetime
 
 from sqlalchemy import JSON, BigInteger, ForeignKey, Index, UniqueConstraint, false, text
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy.orm import Mapped, lazyload, mapped_column, relationship
 
 from app.platform.rows import Base, Json
 
@@ -50,9 +50,11 @@ class JobRow(Base):
     id: Mapped[str] = mapped_column(primary_key=True)
     kind: Mapped[str]
     status: Mapped[str]
-    # An identification fans out into one match job for each camera.
+    # The job that fanned out into this one and others.
     parent_id: Mapped[str | None] = mapped_column(ForeignKey("jobs.id"))
     case_ref: Mapped[str | None]
+    exhibit_ref: Mapped[str | None]
+    exhibit_note: Mapped[str | None]
     camera_id: Mapped[str | None] = mapped_column(ForeignKey("cameras.id"))
     camera_label: Mapped[str | None]
 
@@ -94,10 +96,18 @@ class JobRow(Base):
         """Whether its files may be damaged, and read as far as they survive."""
         return self.request.get("allow_partial", False)
 
+    @property
+    def rerun_of(self) -> str | None:
+        return self.request.get("rerun_of")
+
     def attach(self, files: list[JobFileRow]) -> None:
         for position, file in enumerate(files):
             file.position = position
         self.files = files
+
+
+# For a look at a job's state. A collection has thousands of files, which then load only if used.
+WITHOUT_FILES = [lazyload(JobRow.files)]
 
 
 class EventBatchRow(Base):

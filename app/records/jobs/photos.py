@@ -16,26 +16,44 @@ from app.records.jobs.service import get_job
 _decoders = threading.Semaphore(2)
 
 
-def stored_photo(runtime: Runtime, job_id: str) -> tuple[JobRow, JobFileRow, Path]:
+def stored_photo(runtime: Runtime, job_id: str, position: int) -> tuple[JobRow, JobFileRow, Path]:
     with runtime.database.read() as session:
-        job = get_job(session, job_id)
+        job = get_job(session, job_id, with_files=False)
+        file = session.get(JobFileRow, (job.id, position))
     if not kind_of(job).has_exhibit:
         raise Problem("no_photo", f"A job of this kind ({job.kind}) has no photo in question.")
-    file = job.files[0]
+    if file is None or file.discarded:
+        raise Problem("no_photo", f"The job holds no file at position {position}, counting from 0.")
     if file.purged_at:
         detail = f"It was purged on {file.purged_at:%Y-%m-%d}. Its hash and the result remain."
         raise Problem.with_file(file.filename, "images_purged", detail)
     return job, file, runtime.files.verified(file.sha256, file.filename)
 
 
+def photos_to_reuse(job: JobRow) -> list[JobFileRow]:
+    """Return a job's photos for another job. Hold the write lock, which a purge needs too."""
+    if not kind_of(job).has_exhibit:
+        raise Problem(
+            "no_photo", f"Job {job.id} is of a kind ({job.kind}) with no photo in question."
+        )
+    if any(file.purged_at for file in job.files):
+        raise Problem("images_purged", f"The files of job {job.id} were purged. Upload them again.")
+    return job.files
+
+
 def view_photo(
-    runtime: Runtime, actor: Actor, job_id: str, longest_side: int, report_id: str | None = None
+    runtime: Runtime,
+    actor: Actor,
+    job_id: str,
+    longest_side: int,
+    report_id: str | None = None,
+    position: int = 0,
 ) -> bytes:
     """Return a JPEG in the stored orientation, once the look is logged.
 
     None is cached, so a purge leaves no copy.
     """
-    job, file, path = stored_photo(runtime, job_id)
+    job, file, path = stored_photo(runtime, job_id, position)
     try:
         with _decoders:
             picture = thumbnail(

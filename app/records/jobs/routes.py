@@ -8,16 +8,21 @@ from app.platform.http.answers import EVENT_STREAM, binary
 from app.platform.http.dependencies import Examiner, RuntimeDep, Viewer
 from app.platform.http.errors import problems
 from app.records.audit import service as audit
-from app.records.jobs import photos, service, stream
+from app.records.jobs import amendments, photos, service, stream
 from app.records.jobs.events import FINISHED_ID
-from app.records.jobs.schemas import Job, JobFilter
+from app.records.jobs.schemas import Amendment, Job, JobFilter
 
 router = APIRouter(prefix="/jobs", tags=["Jobs"])
+Position = Annotated[int, Query(ge=0, le=10**6, description="Its place in `files`, from 0.")]
 
 
 @router.get("")
 def list_jobs(wanted: Annotated[JobFilter, Query()], runtime: RuntimeDep, _: Viewer) -> Page[Job]:
-    """List jobs, newest first."""
+    """List jobs, newest first.
+
+    A search by hash, file name, exhibit, label, verdict or text also finds the matches that are
+    part of a batch or an identification. Other lists give those only under `parent_id`.
+    """
     with runtime.database.read() as session:
         return service.list_jobs(session, wanted)
 
@@ -29,6 +34,13 @@ def get_job(job_id: str, runtime: RuntimeDep, _: Viewer) -> Response:
         job = service.describe(session, service.get_job(session, job_id), runtime.live)
     # Clients poll this, and FastAPI would take another trip to a thread to check the model again.
     return Response(job.model_dump_json(), media_type="application/json")
+
+
+@router.patch("/{job_id}", responses=problems(400, 404, 409, 413))
+def amend_job(job_id: str, wanted: Amendment, runtime: RuntimeDep, caller: Examiner) -> Job:
+    """Correct a finished job's case, exhibit number or note. Reports say that it was changed."""
+    with runtime.database.write() as session:
+        return service.describe(session, amendments.amend(session, caller, job_id, wanted))
 
 
 @router.post("/{job_id}/cancel", responses=problems(404, 409))
@@ -64,11 +76,11 @@ def stream_job_events(
     """Follow a job as Server-Sent Events.
 
     `status` comes when the job is queued and each time a worker starts it. A match then sends
-    `annulus`, an identification `candidate` and an enrolment `progress`. `finished` holds the job
-    and ends the stream. A late reader gets the same events from the start.
+    `annulus`, an identification `candidate`, a batch `row`, and other jobs `progress`. `finished`
+    holds the job and ends the stream. A late reader gets the same events from the start.
     """
     with runtime.database.read() as session:
-        service.get_job(session, job_id)
+        service.get_job(session, job_id, with_files=False)
     after = int(last_event_id) if last_event_id else -1
     if after == FINISHED_ID:
         return Response(status_code=204)
@@ -89,12 +101,14 @@ def get_job_thumbnail(
     runtime: RuntimeDep,
     caller: Viewer,
     size: Annotated[int, Query(ge=32, le=2048, description="The longest side in pixels.")] = 1024,
+    file: Position = 0,
 ) -> Response:
     """Preview the photo in question as a JPEG, the way up that its pixels are stored.
 
     The audit log records each look.
     """
-    return Response(photos.view_photo(runtime, caller, job_id, size), media_type="image/jpeg")
+    picture = photos.view_photo(runtime, caller, job_id, size, position=file)
+    return Response(picture, media_type="image/jpeg")
 
 
 @router.get(
@@ -103,12 +117,14 @@ def get_job_thumbnail(
     responses=binary("application/octet-stream", "The file as it was uploaded.")
     | problems(404, 410),
 )
-def download_job_photo(job_id: str, runtime: RuntimeDep, caller: Examiner) -> FileResponse:
+def download_job_photo(
+    job_id: str, runtime: RuntimeDep, caller: Examiner, file: Position = 0
+) -> FileResponse:
     """Download the photo in question, byte for byte, after a check of its hash."""
-    job, file, path = photos.stored_photo(runtime, job_id)
+    job, stored, path = photos.stored_photo(runtime, job_id, file)
     with runtime.database.write() as session:
         audit.record(
-            session, caller, "photo.exported", job.id, case_ref=job.case_ref, sha256=file.sha256
+            session, caller, "photo.exported", job.id, case_ref=job.case_ref, sha256=stored.sha256
         )
-    name = file.filename or file.sha256
+    name = stored.filename or stored.sha256
     return FileResponse(path, media_type="application/octet-stream", filename=name)

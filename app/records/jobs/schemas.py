@@ -1,13 +1,27 @@
-from datetime import datetime
+from datetime import date, datetime
 from typing import Literal
 
 from pydantic import Field
 
-from app.platform.fields import CaseRef, Name, Output, Paging
+from app.platform.fields import CaseRef, Input, Name, Output, Paging, Paragraphs, Reason
 from app.prnu.results import Caution
 from app.records.jobs.kinds import AnyResult, KindName
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+
+
+class Filing(Input):
+    """Where any job belongs in the lab's records."""
+
+    case_ref: CaseRef | None = None
+    exhibit_ref: Name | None = Field(default=None, description="The lab's exhibit number.")
+    exhibit_note: Paragraphs | None = Field(default=None, description="Reports print it.")
+
+
+class Amendment(Filing):
+    """A field that is left out stays as it is, and null clears it."""
+
+    reason: Reason | None = None
 
 
 class Progress(Output):
@@ -42,9 +56,12 @@ class Job(Output):
     kind: KindName
     status: Status
     case_ref: str | None
-    camera_id: str | None = Field(description="Null for an identification.")
+    exhibit_ref: str | None = None
+    exhibit_note: str | None = None
+    camera_id: str | None = Field(description="Null unless the job concerns one camera.")
     camera_label: str | None = Field(description="As it was when the job was submitted.")
-    parent_id: str | None = Field(description="The identification that this match is part of.")
+    parent_id: str | None = Field(description="The job that this one is part of.")
+    rerun_of: str | None = Field(default=None, description="The job whose photo it took over.")
     submitted_by: str = Field(description="The name of the key that submitted it.")
     key_id: str
     created_at: datetime
@@ -68,6 +85,19 @@ class JobFilter(Paging):
     status: Status | None = None
     kind: KindName | None = None
     camera_id: Name | None = None
-    parent_id: Name | None = Field(
-        None, description="List the matches of this identification. Other lists leave them out."
+    parent_id: Name | None = Field(None, description="List the parts of this job.")
+    all_kinds: bool = Field(
+        False, description="Without this or `kind`: matches, identifications, enrolments, imports."
     )
+    sha256: str | None = Field(
+        None, pattern="^[0-9a-fA-F]{64}$", description="Of any of its files."
+    )
+    filename: Name | None = Field(None, description="Part of a file's name, in any letter case.")
+    exhibit_ref: Name | None = Field(None, description="The whole number, in any letter case.")
+    camera: Name | None = Field(None, description="Part of the camera's label, in any letter case.")
+    verdict: Literal["match", "no_match"] | None = None
+    text: Name | None = Field(
+        None, description="Part of a file name, case, exhibit, note or label, or a hash's start."
+    )
+    since: date | None = Field(None, description="The first day of submission, in UTC.")
+    until: date | None = Field(None, description="The last day of submission, in UTC.")

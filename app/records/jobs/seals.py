@@ -4,6 +4,7 @@ Stored seals depend on these lists. A column may join one only if older rows hol
 in it, since those values are left out of the hash.
 """
 
+import math
 from datetime import datetime
 
 from app.platform.rows import Json
@@ -13,10 +14,10 @@ from app.records.audit.service import json_sha256
 from app.records.audit.trail import Trail
 from app.records.jobs.models import JobRow
 
-RECORD = "record_sha256"
+RECORD, AMENDED = "record_sha256", "job.amended"
 _AT_SUBMISSION = (
     "id", "kind", "parent_id", "case_ref", "camera_id", "camera_label", "submitted_by", "key_id",
-    "created_at", "request",
+    "created_at", "request", "exhibit_ref", "exhibit_note",
 )  # fmt: skip
 _AT_END = (*_AT_SUBMISSION, "started_at", "finished_at")
 _OF_A_FILE = (
@@ -25,22 +26,28 @@ _OF_A_FILE = (
 )  # fmt: skip
 
 
-def of_submission(job: JobRow) -> Json:
+def of_submission(job: JobRow, originals: Json | None = None) -> Json:
+    """``originals`` are the values that amendments have since replaced."""
     return {
         "camera_id": job.camera_id,
         "camera_label": job.camera_label,
         "files": [{"filename": file.filename, "sha256": file.sha256} for file in job.files],
-        RECORD: _record_sha256(job, _AT_SUBMISSION),
+        RECORD: _record_sha256(job, _AT_SUBMISSION, originals),
     }
 
 
-def of_end(job: JobRow) -> Json:
+def of_end(job: JobRow, originals: Json | None = None) -> Json:
     outcome = dict(job.error or {})
     if job.result is not None:
         shown = ("verdict", "camera_id", "fingerprint_id")
         outcome |= {name: job.result[name] for name in shown if name in job.result}
         outcome["result_sha256"] = json_sha256(job.result)
-    return {**outcome, RECORD: _record_sha256(job, _AT_END)}
+    return {**outcome, RECORD: _record_sha256(job, _AT_END, originals)}
+
+
+def originals(trail: Trail, job: JobRow) -> Json:
+    amendments = reversed(trail.about(job.id, AMENDED))
+    return {name: value for entry in amendments for name, value in entry.details["before"].items()}
 
 
 def submission_entry(trail: Trail, job: JobRow) -> AuditRow | None:
@@ -57,18 +64,25 @@ def end_entries(trail: Trail, job: JobRow) -> list[AuditRow]:
 def purge_entry(trail: Trail, job: JobRow) -> AuditRow | None:
     """Return the entry of the first purge that reached this job's files."""
     purges = trail.about(job.root_id, "job.purged")
-    if job.case_ref and (submitted := submission_entry(trail, job)):
-        purges += [e for e in trail.case_purges(job.case_ref) if e.number > submitted.number]
+    if submitted := submission_entry(trail, job):
+        moves = [e for e in trail.about(job.root_id, AMENDED) if "case_ref" in e.details["after"]]
+        for entered, left in zip([submitted, *moves], [*moves, None], strict=True):
+            purges += [
+                entry
+                for entry in (trail.case_purges(entered.case_ref) if entered.case_ref else [])
+                if entered.number < entry.number < (left.number if left else math.inf)
+            ]
     return min(purges, key=lambda entry: entry.number, default=None)
 
 
-def _record_sha256(job: JobRow, columns: tuple[str, ...]) -> str:
-    return json_sha256([_values(job, columns), *(_values(file, _OF_A_FILE) for file in job.files)])
+def _record_sha256(job: JobRow, columns: tuple[str, ...], originals: Json | None) -> str:
+    files = (_values(file, _OF_A_FILE, {}) for file in job.files)
+    return json_sha256([_values(job, columns, originals or {}), *files])
 
 
-def _values(row: object, columns: tuple[str, ...]) -> Json:
+def _values(row: object, columns: tuple[str, ...], originals: Json) -> Json:
     return {
         name: value.strftime(TIME_FORMAT) if isinstance(value, datetime) else value
         for name in columns
-        if (value := getattr(row, name)) is not None and value is not False
+        if (value := originals.get(name, getattr(row, name))) is not None and value is not False
     }

@@ -9,18 +9,27 @@ from app.platform.callers import Actor
 from app.platform.fields import Page, newest_first
 from app.platform.live import LiveFeed
 from app.platform.problems import Problem
-from app.platform.rows import find
+from app.platform.rows import is_id
 from app.prnu.results import Caution
 from app.records.jobs import events, lifecycle
+from app.records.jobs.finding import conditions
 from app.records.jobs.kinds import kind_of
-from app.records.jobs.models import UNFINISHED, JobRow
+from app.records.jobs.models import UNFINISHED, WITHOUT_FILES, JobRow
 from app.records.jobs.schemas import Job, JobFilter
+from app.records.jobs.visibility import sees_camera, sees_case, withheld
 
 
-def get_job(session: Session, job_id: str) -> JobRow:
-    if job := find(session, JobRow, job_id):
+def get_job(session: Session, job_id: str, *, with_files: bool = True) -> JobRow:
+    options = [] if with_files else WITHOUT_FILES
+    job = session.get(JobRow, job_id, options=options) if is_id(job_id) else None
+    if job and sees_case(job.case_ref) and sees_camera(session, job.camera_id):
         return job
     raise Problem("job_not_found", f"No job has the id {job_id[:60]!r}.")
+
+
+def require_finished(job: JobRow) -> None:
+    if not job.finished:
+        raise Problem("job_not_finished", f"The job is still {job.status}. Ask again when it ends.")
 
 
 def describe(session: Session, job: JobRow, live: LiveFeed | None = None) -> Job:
@@ -28,8 +37,14 @@ def describe(session: Session, job: JobRow, live: LiveFeed | None = None) -> Job
     fields = {name: getattr(job, name) for name in Job.model_fields if name != "notices"}
     fresher = live.progress(job.id, job.attempts) if live and job.worker_id else None
     fields["progress"] = fresher or job.progress or {"stage": job.status}
-    fields["result"] = job.result and kind_of(job).result.model_validate(job.result)
-    return Job.model_validate(fields | {"notices": notices(session, job)})
+    said = {
+        "result": job.result,
+        "error": job.error,
+        "notices": list(map(vars, notices(session, job))),
+    }
+    fields |= withheld(session, said)
+    fields["result"] = job.result and kind_of(job).result.model_validate(fields["result"])
+    return Job.model_validate(fields)
 
 
 def notices(session: Session, job: JobRow) -> list[Caution]:
@@ -38,13 +53,7 @@ def notices(session: Session, job: JobRow) -> list[Caution]:
 
 
 def list_jobs(session: Session, wanted: JobFilter) -> Page[Job]:
-    query = select(JobRow).filter_by(parent_id=wanted.parent_id)
-    indexed = wanted.parent_id is not None
-    for name in ("case_ref", "camera_id", "status", "kind"):
-        if value := getattr(wanted, name):
-            # Only the narrowest filter gets its index. Left to choose, SQLite may take the widest.
-            column = getattr(JobRow, name)
-            query, indexed = query.where((column + "" if indexed else column) == value), True
+    query = select(JobRow).where(*conditions(wanted))
     return newest_first(session, query, JobRow.id, wanted, partial(describe, session))
 
 

@@ -13,6 +13,7 @@ from app.platform.rows import Json
 from app.platform.runtime import Runtime
 from app.records.jobs import events
 from app.records.jobs.service import describe, get_job
+from app.records.jobs.visibility import withheld
 
 _BRISK_S, _IDLE_S = 0.05, 0.5
 _KEEPALIVE_S = 15
@@ -37,8 +38,8 @@ async def follow(runtime: Runtime, job_id: str, after: int) -> AsyncIterator[byt
 def _read(runtime: Runtime, job_id: str, after: int) -> list[Json]:
     try:
         with runtime.database.read() as session:
-            job = get_job(session, job_id)
-            found = events.read(session, runtime.live, job, after)
+            job = get_job(session, job_id, with_files=False)
+            found = withheld(session, events.read(session, runtime.live, job, after))
             if job.finished:
                 data = describe(session, job).model_dump(mode="json")
                 found.append({"id": events.FINISHED_ID, "event": "finished", "data": data})

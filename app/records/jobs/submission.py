@@ -17,13 +17,14 @@ from app.platform.problems import Problem
 from app.platform.rows import Json, new_id
 from app.platform.runtime import Runtime
 from app.platform.settings import Settings
-from app.platform.storage.uploads import Upload, file_too_large, too_many_references
+from app.platform.storage.uploads import Upload, file_too_large
 from app.records.audit import service as audit
 from app.records.jobs import seals
 from app.records.jobs.kinds import JobKind
 from app.records.jobs.models import JobFileRow, JobRow
-from app.records.jobs.schemas import Job
+from app.records.jobs.schemas import Filing, Job
 from app.records.jobs.service import describe
+from app.records.jobs.visibility import case_to_file_under
 
 log = logging.getLogger(__name__)
 Form = TypeVar("Form", bound=Input)
@@ -35,7 +36,7 @@ class Submission(Generic[Form]):
 
     kind: JobKind
     caller: Caller
-    camera_in_path: str | None
+    id_in_path: str | None
     form: Form
     uploads: list[Upload]
     idempotency_key: str | None
@@ -50,7 +51,7 @@ class Submission(Generic[Form]):
         """Name the request's content, however the multipart body happened to be laid out."""
         fields = self.form.model_dump(exclude_defaults=True)
         files = [upload.sha256 for upload in self.uploads]
-        return audit.json_sha256([self.kind.name, self.camera_in_path, fields, files])
+        return audit.json_sha256([self.kind.name, self.id_in_path, fields, files])
 
 
 class Labelled(Protocol):
@@ -63,11 +64,15 @@ class Labelled(Protocol):
 
 @dataclass(frozen=True)
 class Plan:
-    """What a job will do. ``inherited_files`` are an earlier job's, to be used again."""
+    """What a job will do. ``inherited_files`` are an earlier job's, to be used again.
+
+    ``filing`` has any case and exhibit that the form does not give.
+    """
 
     camera: Labelled | None
     request: Json = field(default_factory=dict)
     inherited_files: list[JobFileRow] = field(default_factory=list)
+    filing: Json = field(default_factory=dict)
 
 
 def submit(runtime: Runtime, sent: Submission[Form], plan: Callable[[Session], Plan]) -> Job:
@@ -134,9 +139,10 @@ def _inspect(runtime: Runtime, sent: Submission[Form]) -> tuple[list[JobFileRow]
             faults.append(Problem.with_file(upload.filename, error.code, error.detail))
         known = {name: getattr(upload, name) for name in ("filename", "sha256", "size_bytes")}
         files.append(JobFileRow(**known, **header, discarded=upload.path is None))
-    if len(faults) < len(files):
+    some_will_do = len(faults) < len(files) and not sent.kind.needs_every_file
+    if not faults or some_will_do or sent.kind.keeps_any_file:
         return files, None
-    if len(faults) == 1:
+    if len(faults) == 1 or sent.kind.needs_every_file:
         return files, faults[0]
     shared = len({fault.code for fault in faults}) == 1
     code = faults[0].code if shared else "no_usable_references"
@@ -151,8 +157,8 @@ def _store(
     session: Session, runtime: Runtime, sent: Submission[Form], plan: Plan, files: list[JobFileRow]
 ) -> JobRow:
     files = [*(file.copy() for file in plan.inherited_files), *files]
-    if len(files) > runtime.settings.max_references:
-        raise too_many_references(runtime.settings.max_references)
+    filing = {name: getattr(sent.form, name, None) for name in Filing.model_fields} | plan.filing
+    filing["case_ref"] = case_to_file_under(filing["case_ref"])
     # Under the write lock, so that a purge cannot erase a file between its arrival and its row.
     for upload in sent.uploads:
         if upload.path:
@@ -162,7 +168,7 @@ def _store(
         id=new_id("job"),
         kind=sent.kind.name,
         status="queued",
-        case_ref=getattr(sent.form, "case_ref", None),
+        **filing,
         camera_id=plan.camera and plan.camera.id,
         camera_label=plan.camera and plan.camera.label,
         submitted_by=sent.caller.name,

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
+from pathlib import Path
 from typing import cast
 
 import numpy as np
@@ -9,7 +11,8 @@ from PIL import Image
 
 from app.imaging import ImageError
 from app.prnu import matcher
-from app.prnu.fingerprint import Fingerprint
+from app.prnu.decision.thresholds import SINGLE
+from app.prnu.fingerprint import Fingerprint, finish
 from app.prnu.maps.blocks import BLOCK, null_variance, signed_square
 from app.prnu.maps.finding import Finding
 from app.prnu.maps.framing import Frame, Layout, build_frame
@@ -44,16 +47,27 @@ def run_trials(exposure: Exposure) -> list[Run]:
     except (ImageError, NoUsableSignal):
         return []
     runs: list[Run] = []
-    fitted = {}
+    fitted, edit = {}, exposure.edit.kind if exposure.edit else None
     for pairing in exposure.pairings:
         camera, own = pairing.camera, exposure.camera
-        if camera not in fitted:
-            fitted[camera] = _fitted(query, camera.fingerprint.matrix, exposure)
+        single = (
+            camera.references[-(pairing.seed // _ONE_IN % 2)]
+            if pairing.searches == ["pair"]
+            else None
+        )
+        if (camera, single) not in fitted:
+            matrix = _single(single).astype(np.float32) if single else camera.fingerprint.matrix
+            fitted[camera, single] = _fitted(query, matrix, exposure)
         held_out = camera.held_out or bool(own and own.held_out)
         extent: Extent = "tile" if pairing.megapixels else "whole"
-        blank = Run("", str(exposure.path), camera.name, pairing.source, extent, held_out, [])
-        runs += _runs(query, fitted[camera], pairing, blank)
+        blank = Run("", str(exposure.path), camera.name, pairing.source, extent, held_out, [], edit)
+        runs += _runs(query, fitted[camera, single], pairing, blank)
     return runs
+
+
+@cache
+def _single(path: Path) -> np.ndarray:
+    return finish(Query.from_photo(read_photo(path)).residual.values).astype(np.float16)
 
 
 def _fitted(query: Query, matrix: np.ndarray, exposure: Exposure) -> np.ndarray:
@@ -76,6 +90,9 @@ def _runs(query: Query, matrix: np.ndarray, pairing: Pairing, blank: Run) -> Ite
         for name in pairing.searches:
             if name == "auto":
                 scores = list(_auto(frame, refine=pairing.seed % _ONE_IN == 0))
+            elif name == "pair":
+                found = _auto(frame, refine=pairing.seed % _ONE_IN == 0)
+                scores = [replace(each, family=SINGLE + each.family) for each in found]
             elif name in ("thorough", "exhaustive"):
                 scores = _wider(query.photo, place, frame, pairing, cast(Search, name))
             else:

@@ -51,6 +51,7 @@ class Counts:
     other: int
     thorough: int
     exhaustive: int
+    pair: int = 0
 
 
 def plan_trials(cameras: list[Camera], loose: list[Path], counts: Counts) -> list[Exposure]:
@@ -71,6 +72,7 @@ def plan_trials(cameras: list[Camera], loose: list[Path], counts: Counts) -> lis
         (["auto"], counts.auto, _AUTO_SHARES),
         (published, counts.other, _OTHER_SHARES),
         (["thorough"], counts.thorough, _THOROUGH_SHARES),
+        (["pair"], counts.pair, _AUTO_SHARES),
     ):
         sizes = np.searchsorted(np.cumsum(shares), (np.arange(count) + 0.5) / count)
         order = random.permutation(len(exposures))
@@ -112,12 +114,11 @@ def _others(exposure: Exposure, cameras: list[Camera], random: np.random.Generat
 
 
 def _true_photos(cameras: list[Camera]) -> list[Exposure]:
-    """Support is fitted on queries as they are, corrected, and as a messenger would copy them."""
+    """Misses are counted on queries as they are, corrected, and as a messenger would copy them."""
     lenses, copies = cycle(corrections("polynomial")), cycle(corrections("messenger"))
     return [
         Exposure(camera, path, edit, [Pairing(["auto"], "own", camera, None, 0)])
         for camera in cameras
-        if not camera.held_out
         for paths in camera.sets.values()
         for path in paths
         for edit in (None, next(lenses), next(copies))

@@ -8,7 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from app.prnu.decision.thresholds import FORMAT_VERSION, LOWEST_THRESHOLD, NullModel, shipped
+from app.prnu.decision.thresholds import (
+    FORMAT_VERSION,
+    LOWEST_THRESHOLD,
+    SINGLE,
+    NullModel,
+    shipped,
+)
 from app.prnu.matcher import ENGINE_VERSION
 from app.prnu.search.edits.shortlist import FAMILY as GROWN
 from app.validation.calibration.scores import Run, Score
@@ -18,9 +24,10 @@ from app.validation.metrics import upper_bound
 
 _CHECKED_RATES = (1e-1, 1e-2, 1e-3, 1e-4, 1e-6)
 _QUOTED_RATE, _QUOTED_MEGAPIXELS = 1e-6, 12.0
+_EDITS = {None: "untouched", "polynomial": "lens-corrected", "messenger": "reduced"}
 _WIDER = ("thorough", "exhaustive")
-# With fewer, the shipped models of support and of grown maps are kept.
-_LEAST_TRUE_PHOTOS, _LEAST_SWEEPS = 30, 100
+# With fewer, the shipped models of support, of grown maps and of pairs are kept.
+_LEAST_TRUE_PHOTOS, _LEAST_OPTIONAL = 30, 100
 Json = dict[str, Any]
 
 
@@ -33,10 +40,12 @@ def calibration_record(runs: list[Run], *, cameras: int, other_devices: int) -> 
             # The wider searches repeat the others' families, which have trials of their own.
             if (score.family == GROWN) == (run.search in _WIDER):
                 scored[score.family].append((run, score))
-    families = {GROWN: shipped()["families"].get(GROWN)} | {
+    families = {
+        name: each for name, each in shipped()["families"].items() if _is_optional(name)
+    } | {
         name: _family_record(name, scored[name], wrong)
         for name in sorted(scored)
-        if name != GROWN or sum(_fitted(run) for run, _ in scored[name]) >= _LEAST_SWEEPS
+        if not _is_optional(name) or sum(_fitted(run) for run, _ in scored[name]) >= _LEAST_OPTIONAL
     }
     models = {name: NullModel(**record["model"]) for name, record in families.items()}
 
@@ -46,7 +55,8 @@ def calibration_record(runs: list[Run], *, cameras: int, other_devices: int) -> 
             for each in run.scores
         )
 
-    true = np.array([rarity(run) for run in runs if run.source == "own"])
+    own = [run for run in runs if run.source == "own"]
+    true = np.array([rarity(run) for run in own if not run.held_out])
     strangers = np.array([rarity(run) for run in wrong if run.search == "auto" and _fitted(run)])
     support = shipped()["support"]
     if len(true) >= _LEAST_TRUE_PHOTOS:
@@ -59,14 +69,31 @@ def calibration_record(runs: list[Run], *, cameras: int, other_devices: int) -> 
         "enrolled": cameras,
         "photos": len({run.photo for run in wrong}),
         "support": support,
+        "misses": _misses(own, models),
         "searches": {
             name: _grouped(
                 [(run, rarity(run), _margin(run, models)) for run in wrong if run.search == name]
             )
-            for name in ("auto", *_WIDER)
+            for name in ("auto", *_WIDER, "pair")
         },
         "aligned_tiles": _tiles([run for run in wrong if run.tiles.size]),
         "families": families,
+    }
+
+
+def _is_optional(family: str) -> bool:
+    return family == GROWN or family.startswith(SINGLE)
+
+
+def _misses(own: list[Run], models: dict[str, NullModel]) -> Json:
+    """Count the true photos that stayed under the threshold, by what was done to them."""
+    missed = defaultdict(list)
+    for run in own:
+        missed[_EDITS[run.edit]].append(_margin(run, models) <= 1)
+    cameras = len({run.camera for run in own})
+    return {
+        "cameras": cameras,
+        "photos": {name: [sum(each), len(each)] for name, each in missed.items()},
     }
 
 

@@ -21,7 +21,8 @@ class Score:
 
 @dataclass(frozen=True)
 class Run:
-    """One photo against one fingerprint. ``search`` is a method's name, or a wider search.
+    """One photo against one fingerprint. ``search`` is a method's name, a wider search, or
+    ``pair`` for a fingerprint of one photo.
 
     ``held_out`` runs, where either side is a device that is kept apart, are counted but not fitted.
     """
@@ -33,6 +34,7 @@ class Run:
     extent: Extent
     held_out: bool
     scores: list[Score]
+    edit: str | None = None
     # Of the aligned test alone: the score of each tile of the frame.
     tiles: np.ndarray = field(default_factory=lambda: np.empty(0, np.float16))
 

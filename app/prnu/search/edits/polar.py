@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import fft
 
-from app.prnu.compute.interpolation import PHASES, WEIGHTS, address_taps, interpolate_one
-from app.prnu.compute.threads import in_parallel, kernel
+from app.prnu.compute.threads import in_parallel
+from app.prnu.maps.polar import around, sample_rings
 from app.prnu.maps.radial import frame_centre, half_diagonal, orientations
 from app.prnu.search.edits.pairs import Pairs
 from app.prnu.search.edits.seeds import DAMPED_BELOW, Seed
@@ -27,7 +27,7 @@ def centred_seeds(pairs: Pairs, swap: bool, low: float, high: float) -> list[See
     )
     outer = min(_DISC * unit * middle * to_working, 0.4 * min(frame.query.shape))
     columns = 4 * fft.next_fast_len(int(np.pi / 2 * outer), real=True)
-    step, angles = 2 * np.pi / columns, np.linspace(0, 2 * np.pi, columns, endpoint=False)
+    step = 2 * np.pi / columns
     radii = outer * np.exp(np.arange(np.log(_HOLE), 0, step))
     shifts = int(np.log(high / low) / step) + 1
     # Row j of the reference meets row 0 of the query at the scale high · exp(-j · step).
@@ -41,7 +41,7 @@ def centred_seeds(pairs: Pairs, swap: bool, low: float, high: float) -> list[See
     damping = np.minimum(frequency / DAMPED_BELOW, 1).astype(np.float32) ** 2
 
     def spectrum(image: np.ndarray, centre: np.ndarray, rings: np.ndarray) -> np.ndarray:
-        samples = sample_rings(image, centre, rings, np.array([np.cos(angles), np.sin(angles)]))
+        samples = sample_rings(image, centre, rings, around(columns))
         samples *= (rings / outer)[:, None].astype(np.float32)
         return fft.rfft2(samples, (rows, columns))
 
@@ -70,23 +70,3 @@ def centred_seeds(pairs: Pairs, swap: bool, low: float, high: float) -> list[See
 
     seeds = [seed for found in in_parallel(best_for, _BENDS.tolist()) for seed in found]
     return sorted(seeds, reverse=True)[:_KEPT]
-
-
-@kernel
-def sample_rings(
-    image: np.ndarray, centre: np.ndarray, radii: np.ndarray, directions: np.ndarray
-) -> np.ndarray:
-    """Return a row for each radius. ``directions`` has a row of x and a row of y."""
-    (height, width), cosines, sines = image.shape, directions[0], directions[1]
-    samples = np.empty((len(radii), len(cosines)), np.float32)
-    places = np.empty((3, len(cosines)), np.int32)
-    for ring, radius in enumerate(radii):
-        for at in range(len(cosines)):
-            places[0, at] = np.int32((centre[0] + radius * cosines[at]) * PHASES + 0.5)
-            places[1, at] = np.int32((centre[1] + radius * sines[at]) * PHASES + 0.5)
-        address_taps(places, len(cosines), height, width)
-        for at in range(len(cosines)):
-            samples[ring, at] = interpolate_one(
-                image, places[2, at], width, WEIGHTS, places[0, at], places[1, at]
-            )[0]
-    return samples

@@ -7,8 +7,8 @@ of detail, it holds none. A ring table about the seed tries every likely curve a
 import numpy as np
 
 from app.prnu.maps.framing import Frame
+from app.prnu.maps.polar import around, sample_rings
 from app.prnu.maps.radial import half_diagonal
-from app.prnu.search.edits.polar import sample_rings
 from app.prnu.search.edits.seeds import Seed, rotation
 
 # In half-diagonals of the sensor, beyond the disc.
@@ -27,13 +27,7 @@ class Survey:
         self._unit = unit = half_diagonal(self.frame.reference.shape)
         outer = self.inner + REACH
         self._radii = np.arange(round(self.inner * unit), outer * unit)
-        angles = np.linspace(
-            0,
-            2 * np.pi,
-            round(_ANGLES_PER_PX * np.pi * (self.inner + outer) * unit),
-            endpoint=False,
-        )
-        self._directions = np.array([np.cos(angles), np.sin(angles)])
+        self._directions = around(round(_ANGLES_PER_PX * np.pi * (self.inner + outer) * unit))
         u = self._radii / unit
         shape = self._radii * (u**2 - _BALANCE * self.inner**2)
         bends, rescalings = np.meshgrid(

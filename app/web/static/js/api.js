@@ -65,8 +65,12 @@ export async function getAll(route, { query, signal } = {}) {
   return items;
 }
 
-export async function download(route, filename, query) {
-  const url = URL.createObjectURL(await (await request(route, { query })).blob());
+/** Saves an answer under the name that the service gives it. */
+export async function download(route, query) {
+  const response = await request(route, { query });
+  const names = response.headers.get("Content-Disposition").matchAll(/(?:="|'')([^";]+)/g);
+  const filename = decodeURIComponent([...names].at(-1)[1]);
+  const url = URL.createObjectURL(await response.blob());
   Object.assign(document.createElement("a"), { href: url, download: filename }).click();
   setTimeout(() => URL.revokeObjectURL(url), 60_000);
 }
@@ -74,14 +78,47 @@ export async function download(route, filename, query) {
 // crypto.randomUUID is missing on plain HTTP, which a lab's own network may use.
 const randomKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 const warnOnLeaving = (event) => event.preventDefault();
-let unanswered = null;
+// The idempotency key of each request whose work is not yet known to be done.
+const keys = new Map();
+const PART_FILES = 100;
+
+function keyFor(...request) {
+  const content = JSON.stringify(request, (_, value) =>
+    value instanceof File ? [value.name, value.size, value.lastModified] : value,
+  );
+  if (!keys.has(content)) keys.set(content, randomKey());
+  return keys.get(content);
+}
+
+/** Asks for a job that needs no upload. */
+export async function start(route, body) {
+  const headers = { "Content-Type": "application/json", "Idempotency-Key": keyFor(route, body) };
+  const job = await get(route, { method: "POST", headers, body: JSON.stringify(body) });
+  keys.clear();
+  return job;
+}
 
 /** Posts `[name, value]` pairs. Sending the same again after a lost answer makes no second job. */
 export async function upload(route, fields, onProgress) {
-  const content = JSON.stringify([route, fields], (_, value) =>
-    value instanceof File ? [value.name, value.size, value.lastModified] : value,
-  );
-  if (unanswered?.content !== content) unanswered = { content, key: randomKey() };
+  const job = await post(route, fields, onProgress);
+  keys.clear();
+  return job;
+}
+
+/** The same, with `files` as its images. A large collection is stored in parts first. */
+export async function uploadInParts(route, fields, files, onProgress) {
+  const size = Math.min(PART_FILES, (await get("service")).limits.max_references);
+  const filing = fields.filter(([name]) => name === "case_ref");
+  const stored = [];
+  for (let at = 0; ; at += size) {
+    const images = files.slice(at, at + size).map((file) => ["images", file]);
+    const report = (share) => onProgress((at + share * images.length) / files.length);
+    if (at + size >= files.length) return upload(route, [...fields, ...stored, ...images], report);
+    stored.push(["job_ids", (await post("uploads", [...filing, ...images], report)).id]);
+  }
+}
+
+async function post(route, fields, onProgress) {
   const body = new FormData();
   for (const [name, value] of fields) body.append(name, value);
 
@@ -90,7 +127,7 @@ export async function upload(route, fields, onProgress) {
   call.open("POST", `v1/${route}`);
   call.responseType = "json";
   call.setRequestHeader("Authorization", `Bearer ${session.key()}`);
-  call.setRequestHeader("Idempotency-Key", unanswered.key);
+  call.setRequestHeader("Idempotency-Key", keyFor(route, fields));
   call.upload.onprogress = ({ loaded, total }) => total && onProgress(loaded / total);
   addEventListener("beforeunload", warnOnLeaving);
   await new Promise((resolve) => {
@@ -99,6 +136,5 @@ export async function upload(route, fields, onProgress) {
   });
   removeEventListener("beforeunload", warnOnLeaving);
   if (call.status !== 202) throw refusal(call.status, call.response);
-  unanswered = null;
   return call.response;
 }

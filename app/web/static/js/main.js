@@ -1,16 +1,20 @@
 // Shows the page that the address names, or the sign-in form.
 
 import { get } from "./api.js";
+import { hidePhotos, onPhotoHiding, photosHidden } from "./preferences.js";
 import { currentRoute } from "./routes.js";
 import { session } from "./session.js";
 import { fill, h, name } from "./ui/dom.js";
 import { fault, pageHead } from "./ui/parts.js";
+import { auditPage } from "./views/audit.js";
 import { cameraPage } from "./views/camera.js";
 import { camerasPage } from "./views/cameras.js";
 import { casesPage } from "./views/cases.js";
+import { comparePage, groupPage } from "./views/collect.js";
 import { enrolPage } from "./views/enrol.js";
 import { examinePage } from "./views/examine.js";
 import { jobPage } from "./views/job.js";
+import { keysPage } from "./views/keys.js";
 import { signInPage } from "./views/sign-in.js";
 
 const byId = (id) => document.getElementById(id);
@@ -28,6 +32,14 @@ function choose({ section, id }) {
   switch (section || (session.canSubmit() ? "examine" : "cases")) {
     case "examine":
       return [examinePage, "examine"];
+    case "compare":
+      return [comparePage, "compare"];
+    case "group":
+      return [groupPage, "group"];
+    case "audit":
+      return [auditPage, "audit"];
+    case "keys":
+      return [keysPage, "keys"];
     case "cameras":
       return [id ? cameraPage : camerasPage, "cameras"];
     case "enrol":
@@ -48,7 +60,9 @@ function showMasthead(section) {
     byId("who"),
     identity && [name(identity.name), identity.name !== identity.role && ` · ${identity.role}`],
   );
+  const allowed = identity ? { audit: session.canSubmit(), keys: session.isAdmin() } : {};
   for (const link of byId("sections").children) {
+    link.hidden = allowed[link.dataset.section] === false;
     link.ariaCurrent = link.dataset.section === section ? "page" : null;
   }
 }
@@ -89,6 +103,8 @@ async function render() {
 }
 
 byId("skip").addEventListener("click", () => page.focus());
+byId("hide-photos").addEventListener("change", ({ target }) => hidePhotos(target.checked));
+onPhotoHiding(() => (byId("hide-photos").checked = photosHidden()));
 byId("sign-out").addEventListener("click", () => session.end());
 addEventListener("hashchange", render);
 addEventListener("sessionend", render);

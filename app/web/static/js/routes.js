@@ -5,6 +5,7 @@ import { path, queryString } from "./api.js";
 export const toJob = (id) => path`#/jobs/${id}`;
 export const toCamera = (id) => path`#/cameras/${id}`;
 export const toCases = (filters) => `#/cases?${queryString(filters)}`;
+export const toAudit = (filters) => `#/audit?${queryString(filters)}`;
 export const toExamine = (choices) => `#/examine?${queryString(choices)}`;
 
 /** Goes to `address`, unless the user has meanwhile left the page that `signal` belongs to. */

@@ -1,10 +1,12 @@
-// The same photo again: with the next wider search, or to map where its noise is.
+// The same photo again, with no upload: a wider search, a map of its noise, or any other choice.
 
-import { path, request, upload } from "../api.js";
+import { path, start } from "../api.js";
 import { go, toJob } from "../routes.js";
 import { session } from "../session.js";
-import { h } from "../ui/dom.js";
-import { actionButton } from "../ui/forms.js";
+import { distinctLabels, enrolledCameras } from "../ui/camera-chooser.js";
+import { fill, h } from "../ui/dom.js";
+import { actionButton, choice, field, filledIn, select, submitter } from "../ui/forms.js";
+import { searchOptions } from "../ui/search-options.js";
 
 const NEXT = {
   standard: {
@@ -19,35 +21,45 @@ const NEXT = {
   },
 };
 
-function offer({ id, case_ref, camera_id, files: [file], result }, signal, label, about, options) {
-  if (file.purged_at || !session.canSubmit()) return null;
+const canRerun = ({ files }) => session.canSubmit() && !files[0].purged_at;
+
+const rerun = async ({ id }, changes, signal) =>
+  go(toJob((await start(path`jobs/${id}/rerun`, changes)).id), signal);
+
+function offer(job, signal, label, about, changes) {
+  if (!canRerun(job)) return null;
   const outlet = h("div.stack");
+  const button = actionButton(label, outlet, "Not submitted", () => rerun(job, changes, signal));
+  return [h("div.row", {}, button), h("p.hint", {}, about), outlet];
+}
 
-  async function submit() {
-    const photo = await (await request(path`jobs/${id}/photo`, { signal })).blob();
-    const fields = {
-      camera_id,
-      case_ref,
-      search: result.parameters.search,
-      localise: result.parameters.localise,
-      allow_partial: result.query.intact_rows !== null,
-      ...options,
-      image: new File([photo], file.filename),
-    };
-    const given = Object.entries(fields).filter(([, value]) => value);
-    go(toJob((await upload("matches", given, () => {})).id), signal);
+export function rerunCard(job, signal) {
+  if (!canRerun(job)) return null;
+  const form = h("form.stack");
+  const same = job.camera_id ? "The same camera" : "The same cameras";
+  const menu = select({ name: "camera_id" }, [["", same]]);
+  const submit = () => rerun(job, Object.fromEntries(filledIn(form)), signal);
+  async function listCameras() {
+    if (menu.length > 1) return;
+    const labels = distinctLabels(await enrolledCameras(signal).catch(() => []));
+    menu.append(...select({}, labels).options);
+    menu.value = "";
   }
-
-  return [
-    h("div.row", {}, actionButton(label, outlet, "Not submitted", submit)),
-    h("p.hint", {}, about),
-    outlet,
-  ];
+  fill(
+    form,
+    h("p.hint", {}, "The stored photo is examined as a new job. This job stays in the case."),
+    field("Against", menu),
+    searchOptions(),
+    choice({ type: "checkbox", name: "allow_partial", value: "true" }, "Allow a damaged file"),
+    submitter(form, "Run again", "Not submitted", submit),
+  );
+  const summary = h("summary", {}, "Run again with another camera or search");
+  return h("details.card", { ontoggle: listCameras }, summary, form);
 }
 
 export function widerSearch(job, signal) {
   const next = NEXT[job.result.parameters.search];
-  if (!next) return null;
+  if (!next || job.result.method !== "auto") return null;
   const about = `It adds ${next.adds}, and takes ${next.takes} for 12 MP on two cores.`;
   return offer(job, signal, `Run the ${next.search} search`, about, { search: next.search });
 }

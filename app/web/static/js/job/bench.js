@@ -95,6 +95,12 @@ function drawProfile(card, rows) {
   show(units);
 }
 
+export function profileCard(rows) {
+  const card = chartCard(UNITS[0].title, "");
+  drawProfile(card, rows);
+  return card.element;
+}
+
 /** Where an annulus has no signal the profile is extrapolated, so those are not quoted. */
 function profileCaption(rows) {
   const shifts = rows

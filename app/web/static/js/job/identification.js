@@ -23,11 +23,29 @@ const COLUMNS = [
     title: "Camera",
     cell: (row) => [h("a", { href: toJob(row.job_id) }, name(row.camera_label)), remarks(row)],
   },
-  { title: "Verdict", cell: verdictBadge },
+  { title: "Verdict", cell: (row) => verdictBadge(row) },
   { title: "Score", numeric: true, cell: (row) => row.verdict && score(row.cpce) },
   { title: "Threshold", numeric: true, cell: (row) => row.verdict && score(row.threshold) },
   { title: "Ratio", numeric: true, cell: (row) => row.support && ratio(row.support) },
 ];
+
+const SCREENED_COLUMNS = [
+  { title: "Camera", cell: (row) => name(row.camera_label) },
+  { title: "Screening score", numeric: true, cell: (row) => score(row.screening_score) },
+];
+
+function screenedOnly(cameras) {
+  if (!cameras.length) return null;
+  const body = h("div");
+  const ontoggle = () => fill(body, table("Cameras that were only screened", SCREENED_COLUMNS, cameras));
+  return h(
+    "details.card",
+    { ontoggle },
+    h("summary", {}, `${count(cameras.length, "camera was", "cameras were")} only screened`),
+    h("p.hint", {}, "They missed the shortlist, and have no verdict."),
+    body,
+  );
+}
 
 function wording(candidates, warnings) {
   const matched = candidates.filter(({ verdict }) => verdict === "match");
@@ -67,6 +85,8 @@ export function identificationView(job, banner, signal) {
     starting: "Extracting the photo’s noise, once for all cameras.",
 
     onEvent({ name: kind, data }) {
+      if (kind === "progress")
+        banner.showProgress("Screening the library", `${data.done} of ${data.total}`, data);
       if (kind !== "candidate") return;
       soFar.push(data);
       showRanking(
@@ -84,7 +104,10 @@ export function identificationView(job, banner, signal) {
         ...supportReading(best),
       };
       const words = wording(result.candidates, [...notices, ...result.warnings]);
-      return { outcome: { ...words, small: result.false_match_rate.statement, scores } };
+      return {
+        outcome: { ...words, small: result.false_match_rate.statement, scores },
+        below: screenedOnly(result.screened_only),
+      };
     },
   };
 }

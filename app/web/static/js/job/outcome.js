@@ -2,7 +2,7 @@
 
 import { toCases, toJob } from "../routes.js";
 import { h, name } from "../ui/dom.js";
-import { words } from "../ui/format.js";
+import { count, words } from "../ui/format.js";
 import { badge, time } from "../ui/parts.js";
 import { fallsJustShort, isPartial, MATCH_IN_PART, SHORT_OF_A_MATCH } from "./support.js";
 
@@ -19,12 +19,13 @@ export const qualityBadge = ({ grade }) =>
     { good: "good", weak: "caution" }[grade],
   );
 
-export function verdictBadge({ verdict, support, warnings }) {
+/** With `quiet`, a no-match does not draw the eye to its warnings. */
+export function verdictBadge({ verdict, support, warnings }, { quiet = false } = {}) {
   if (!verdict) return badge("Not compared", "fault");
   if (fallsJustShort({ verdict, support })) return badge(SHORT_OF_A_MATCH, "caution");
   if (isPartial({ warnings })) return badge(MATCH_IN_PART, "caution");
   const text = verdict === "match" ? "Match" : "No match";
-  if (warnings.length) return badge(`${text}, with warnings`, "caution");
+  if (warnings.length && !(quiet && verdict !== "match")) return badge(`${text}, with warnings`, "caution");
   return badge(text, verdict === "match" && "strong");
 }
 
@@ -32,7 +33,10 @@ function outcomeBadge(job) {
   const { kind, status, result, notices } = job;
   if (!result) return badge(words(status), status === "failed" && "fault");
   if (isWithdrawn(job)) return badge("Fingerprint withdrawn", "fault");
-  if (kind === "match")
+  if (kind === "batch") return badge(count(result.totals.match, "match", "matches"), "good");
+  if (kind === "grouping") return badge(count(result.groups.length, "group"), "good");
+  if (kind === "upload") return badge("Stored");
+  if (kind === "match" || kind === "comparison")
     return verdictBadge({ ...result, warnings: [...notices, ...result.warnings] });
   if (kind !== "identification") return badge(result.imported ? "Imported" : "Enrolled", "good");
   const [best] = result.candidates;
@@ -40,8 +44,10 @@ function outcomeBadge(job) {
   return verdictBadge({ ...best, warnings });
 }
 
-const subject = (job) =>
-  hasPhoto(job) ? name(job.files[0].filename || "Unnamed photo") : words(job.kind);
+export function subject(job) {
+  if (hasPhoto(job)) return name(job.files[0].filename || "Unnamed photo");
+  return job.camera_id ? words(job.kind) : `${words(job.kind)} of ${count(job.files.length, "photo")}`;
+}
 
 export const caseLink = (reference) =>
   h("a", { href: toCases({ case: reference }) }, name(reference));
@@ -49,10 +55,11 @@ export const caseLink = (reference) =>
 export const JOB_COLUMNS = [
   { title: "Job", cell: (job) => h("a", { href: toJob(job.id) }, subject(job)) },
   { title: "Outcome", cell: outcomeBadge },
+  { title: "Exhibit", cell: (job) => job.exhibit_ref && name(job.exhibit_ref) },
   {
     title: "Camera",
     cell: (job) =>
-      job.camera_label ? name(job.camera_label) : h("span.muted", {}, "Identification"),
+      job.camera_label ? name(job.camera_label) : hasPhoto(job) && h("span.muted", {}, "Identification"),
   },
   { title: "Case", cell: (job) => job.case_ref && caseLink(job.case_ref) },
   { title: "Submitted", cell: (job) => time(job.created_at) },

@@ -1,14 +1,13 @@
 // The photo, with the annuli drawn over it in its own pixels.
 
 import { path, request } from "../api.js";
+import { onPhotoHiding, photosHidden } from "../preferences.js";
 import { fill, h, plain, svg } from "../ui/dom.js";
-import { choice } from "../ui/forms.js";
 
 const FAINTEST = 0.4;
 const BRIGHTEST = 0.8;
 const FEWEST_ANNULI = 16;
 const MAP_KEYS = { present: "Noise present", missing: "Missing", unknown: "Cannot tell" };
-const STORED_HIDING = "annulus.hide-photos";
 
 /** Turns profile rows into each annulus's inner and outer radius. An early stop leaves gaps. */
 function bounds(rows, usualWidth) {
@@ -21,18 +20,6 @@ function bounds(rows, usualWidth) {
   };
   return rows.map((row, at) => [edge(row, rows[at - 1], -1), edge(row, rows[at + 1], 1)]);
 }
-
-/** A switch for distressing material. While it is on, no photo is even fetched. */
-function hidingSwitch(onChange) {
-  const onchange = ({ target }) => {
-    if (target.checked) localStorage.setItem(STORED_HIDING, "yes");
-    else localStorage.removeItem(STORED_HIDING);
-    onChange();
-  };
-  return choice({ type: "checkbox", checked: photosHidden(), onchange }, "Hide photos");
-}
-
-const photosHidden = () => localStorage.getItem(STORED_HIDING) !== null;
 
 /** Returns `{ element, showPass(events), showProfile(result), showMap(map) }` for a job's query. */
 export function photoPlate(jobId, { width, height }, signal) {
@@ -62,6 +49,7 @@ export function photoPlate(jobId, { width, height }, signal) {
 
   async function showPhoto() {
     photo.toggleAttribute("hidden", photosHidden());
+    fill(note, photosHidden() && "The photo is hidden.");
     if (photosHidden() || photo.hasAttribute("href")) return;
     try {
       await load(photo, path`jobs/${jobId}/thumbnail`, { size: 1400 });
@@ -69,7 +57,7 @@ export function photoPlate(jobId, { width, height }, signal) {
       fill(note, `No picture. ${plain(error.message)}`);
     }
   }
-  showPhoto();
+  onPhotoHiding(showPhoto, signal);
 
   function band([inner, outer], [cx, cy], state, strength) {
     // A result's rings are thinner than their annuli, so that the photo shows between them.
@@ -93,7 +81,7 @@ export function photoPlate(jobId, { width, height }, signal) {
       "figure.plate",
       {},
       canvas,
-      h("figcaption", {}, legend, note, hidingSwitch(showPhoto)),
+      h("figcaption", {}, legend, note),
     ),
 
     /** Lights the annuli computed so far in one pass, the newest most brightly. */

@@ -1,5 +1,6 @@
 // What a job was given and who gave it: the part that makes a result traceable.
 
+import { toJob } from "../routes.js";
 import { h, name } from "../ui/dom.js";
 import { fileSize, pixels } from "../ui/format.js";
 import { card, facts, time } from "../ui/parts.js";
@@ -8,9 +9,25 @@ import { hasPhoto } from "./outcome.js";
 
 const code = (text) => text && h("code", {}, text);
 
+const CLAIMS = {
+  make: "make",
+  model: "model",
+  serial: "serial number",
+  focal_length_mm: "focal length (mm)",
+  taken_at: "taken",
+  software: "software",
+};
+
+/** What a photo's metadata says. Older results did not keep it. */
+export function claims({ metadata }) {
+  if (!metadata) return null;
+  const said = Object.entries(CLAIMS).filter(([key]) => metadata[key]);
+  return said.length ? name(said.map(([key, term]) => `${term} ${metadata[key]}`).join(", ")) : "None";
+}
+
 function photoFacts([file]) {
   return {
-    File: `${file.format}, ${pixels(file)}, ${file.bit_depth}-bit, ${fileSize(file.size_bytes)}`,
+    File: file.format && `${file.format}, ${pixels(file)}, ${file.bit_depth}-bit, ${fileSize(file.size_bytes)}`,
     "SHA-256": code(file.sha256),
     Purged: file.purged_at && time(file.purged_at),
   };
@@ -30,12 +47,16 @@ export function recordCard(job) {
   return card(
     "Record",
     facts({
+      Exhibit: job.exhibit_ref && name(job.exhibit_ref),
+      Note: job.exhibit_note && name(job.exhibit_note),
       ...(hasPhoto(job) && photoFacts(job.files)),
+      "Metadata claims": query && claims(query),
       Damage: query?.intact_rows && `${query.intact_rows} of ${query.height} rows survive`,
       Fingerprint: code(fingerprint),
       Method: method && [METHODS[method]?.title ?? method, ...choices].join(", "),
       Engine: engine,
       Submitted: [time(job.created_at), " by ", name(job.submitted_by)],
+      "Run again from": job.rerun_of && h("a", { href: toJob(job.rerun_of) }, "An earlier job"),
       Job: code(job.id),
     }),
   );

@@ -13,6 +13,8 @@ export function field(label, control, hint) {
 export const textInput = (attributes) =>
   h("input", { type: "text", autocomplete: "off", ...attributes });
 
+export const textArea = (attributes, value) => h("textarea", { rows: 2, ...attributes }, value);
+
 /** `options` holds `[value, text]` pairs. */
 export const select = (attributes, options, chosen) =>
   h(
@@ -66,4 +68,15 @@ export function submitter(form, label, failureTitle, work) {
     attempt(button, outlet, failureTitle, () => work(showUpload));
   });
   return [outlet, h("div.row", {}, button)];
+}
+
+/** A search form whose values go into the page's address, which `toAddress` makes. */
+export function filterForm(toAddress, refresh, fields) {
+  const onsubmit = (event) => {
+    event.preventDefault();
+    const address = toAddress(Object.fromEntries(filledIn(event.target)));
+    if (address === location.hash) refresh();
+    else location.hash = address;
+  };
+  return h("form.filters", { role: "search", onsubmit }, fields, h("button", {}, "Find"));
 }

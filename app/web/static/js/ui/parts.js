@@ -46,7 +46,7 @@ export const facts = (entries) =>
       .map(([term, value]) => [h("dt", {}, term), h("dd", {}, value)]),
   );
 
-/** `columns` holds `{ title, cell(row), numeric }`. A wide table scrolls, by keyboard too. */
+/** `columns` holds `{ title, cell(row), numeric }`. On a phone, each row becomes a block. */
 export function table(label, columns, rows) {
   const align = (column) => ({ class: column.numeric && "numeric" });
   const heading = (column) => h("th", { scope: "col", ...align(column) }, column.title);
@@ -54,7 +54,7 @@ export function table(label, columns, rows) {
     h(
       "tr",
       {},
-      columns.map((column) => h("td", align(column), column.cell(row))),
+      columns.map((column) => h("td", { ...align(column), "data-title": column.title }, column.cell(row))),
     );
   return h(
     "div.scroller",

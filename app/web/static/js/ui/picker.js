@@ -4,6 +4,8 @@ import { fill, h, name, plain } from "./dom.js";
 import { count, fileSize } from "./format.js";
 
 const HOUSEKEEPING = /^(\.ds_store|\._.*|thumbs\.db|desktop\.ini)$/i;
+const MOST_LISTED = 2000;
+const byName = (a, b) => a.name.localeCompare(b.name, "en", { numeric: true });
 
 async function filesUnder(entry) {
   if (entry.isFile) return [await new Promise((resolve, reject) => entry.file(resolve, reject))];
@@ -25,8 +27,11 @@ async function droppedFiles(transfer) {
   return (await Promise.all(entries.filter(Boolean).map(filesUnder))).flat();
 }
 
-/** Returns `{ files(), inCard(title) }`. With `multiple`, each drop adds to the list. */
-export function filePicker({ prompt, hint, multiple = false }) {
+/**
+ * Returns `{ files(), inCard(title) }`. With `multiple`, each drop adds to the list.
+ * `beside(file)` returns controls for its line.
+ */
+export function filePicker({ prompt, hint, multiple = false, beside }) {
   let files = [];
   const input = h("input.unseen", { type: "file", multiple });
   const [title, subtitle] = [h("strong", {}, prompt), h("span.hint", {}, hint)];
@@ -41,7 +46,7 @@ export function filePicker({ prompt, hint, multiple = false }) {
       summary,
       message ?? (files.length > 1 && `${count(files.length, "file")}, ${fileSize(bytes)}`),
     );
-    if (multiple) fill(list, files.map(line));
+    if (multiple) fill(list, files.slice(0, MOST_LISTED).map(line));
     else if (files.length) {
       zone.classList.add("filled");
       fill(title, name(files[0].name));
@@ -56,19 +61,22 @@ export function filePicker({ prompt, hint, multiple = false }) {
     };
     const remove = { type: "button", "aria-label": `Remove ${plain(file.name)}`, onclick };
     const size = h("span.muted", {}, fileSize(file.size));
-    return h("li", {}, name(file.name), size, h("button.quiet", remove, "Remove"));
+    return h("li", {}, name(file.name), size, h("button.quiet", remove, "Remove"), beside?.(file));
   }
 
   function add(added) {
-    if (multiple) show([...files, ...added]);
+    if (multiple) show([...files, ...added.sort(byName)]);
     else if (added.length > 1) show(files, `That was ${added.length} files. Drop one at a time.`);
     else if (added.length) show(added);
   }
 
-  input.addEventListener("change", () => {
-    add([...input.files]);
-    input.value = "";
-  });
+  const folder = multiple && h("input", { type: "file", webkitdirectory: true });
+  for (const each of [input, folder].filter(Boolean)) {
+    each.addEventListener("change", () => {
+      add([...each.files].filter((file) => each === input || !HOUSEKEEPING.test(file.name)));
+      each.value = "";
+    });
+  }
   zone.addEventListener("dragover", () => zone.classList.add("over"));
   zone.addEventListener("dragleave", () => zone.classList.remove("over"));
   zone.addEventListener("drop", (event) => {
@@ -79,7 +87,15 @@ export function filePicker({ prompt, hint, multiple = false }) {
     );
   });
 
-  const element = h("div.picker", {}, zone, summary, list);
+  const chooseFolder = { type: "button", onclick: () => folder.click() };
+  const element = h(
+    "div.picker",
+    {},
+    zone,
+    folder && h("div.row", {}, h("button.quiet", chooseFolder, "Choose a folder")),
+    summary,
+    list,
+  );
   return {
     files: () => files,
     inCard: (title) => h("section.card.stack.picker-card", {}, h("h2", {}, title), element),

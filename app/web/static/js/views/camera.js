@@ -1,15 +1,24 @@
 // One camera: its details, its fingerprint and its jobs.
 
-import { download, get, getAll, path } from "../api.js";
+import { download, get, getAll, path, send } from "../api.js";
 import { jobColumnsWithout, qualityBadge } from "../job/outcome.js";
 import { toExamine, toJob } from "../routes.js";
 import { session } from "../session.js";
 import { h, name } from "../ui/dom.js";
 import { pixels } from "../ui/format.js";
+import { correction } from "../ui/correction.js";
 import { actionButton } from "../ui/forms.js";
 import { pagedTable } from "../ui/paged.js";
 import { card, caution, facts, pageHead, time } from "../ui/parts.js";
 import { fingerprintHistory, madeFrom } from "./fingerprints.js";
+
+const DETAILS = {
+  label: "Label",
+  make: "Make",
+  model: "Model",
+  serial: "Serial number",
+  notes: "Notes",
+};
 
 function fingerprintCard(fingerprint) {
   if (!fingerprint)
@@ -18,7 +27,7 @@ function fingerprintCard(fingerprint) {
   const outlet = h("div.stack");
   const exporter = (format) =>
     actionButton(`Export .${format}`, outlet, "Not exported", () =>
-      download(path`fingerprints/${id}/export`, `${id}.${format}`, { format }),
+      download(path`fingerprints/${id}/export`, { format }),
     );
   return card(
     "Fingerprint",
@@ -68,6 +77,11 @@ export async function cameraPage({ id, signal, refresh }) {
     pageHead(name(camera.label), null, session.canSubmit() && !camera.retired_at && actions),
     camera.retired_at && caution("This camera takes no new jobs. Its results are kept.", "Retired"),
     h("div.columns", {}, card("Camera", details), fingerprintCard(fingerprint)),
+    session.canSubmit() &&
+      correction("Correct the camera’s details", DETAILS, camera, async (changes) => {
+        await send("PATCH", path`cameras/${id}`, changes);
+        await refresh();
+      }),
     fingerprintHistory(camera, fingerprints, refresh),
     card("Jobs", jobs),
   ];

@@ -1,16 +1,22 @@
-// Jobs, by case.
+// Jobs by case, a search over all of them, and one case as it stands.
 
-import { caseLink, JOB_COLUMNS, jobColumnsWithout } from "../job/outcome.js";
+import { get } from "../api.js";
+import { caseLink, isFinished, JOB_COLUMNS, jobColumnsWithout } from "../job/outcome.js";
 import { purgeControls } from "../job/purge.js";
-import { go, toCases, toExamine } from "../routes.js";
+import { reportControls } from "../job/report.js";
+import { resultsTable } from "../job/results.js";
+import { toCases, toExamine } from "../routes.js";
 import { session } from "../session.js";
-import { h, name } from "../ui/dom.js";
+import { fill, h, name } from "../ui/dom.js";
 import { words } from "../ui/format.js";
-import { field, filledIn, select, textInput } from "../ui/forms.js";
+import { field, filterForm, select, textInput } from "../ui/forms.js";
 import { pagedTable } from "../ui/paged.js";
 import { card, empty, pageHead, time } from "../ui/parts.js";
+import { keepFresh } from "../ui/polling.js";
 
 const STATUSES = ["queued", "running", "succeeded", "failed", "cancelled"];
+const VERDICTS = ["match", "no_match"];
+const SEARCHES = ["text", "verdict", "status", "since", "until"];
 
 const CASE_COLUMNS = [
   { title: "Case", cell: (row) => caseLink(row.case_ref) },
@@ -19,52 +25,80 @@ const CASE_COLUMNS = [
 ];
 
 function filters(query, refresh) {
-  const onsubmit = (event) => {
-    event.preventDefault();
-    const address = toCases(Object.fromEntries(filledIn(event.target)));
-    if (address === location.hash) refresh();
-    else go(address);
-  };
-  const statuses = [["", "Any"], ...STATUSES.map((status) => [status, words(status)])];
-  return h(
-    "form.filters",
-    { role: "search", onsubmit },
-    field("Case reference", textInput({ name: "case", maxlength: 200, value: query.case })),
-    field("Status", select({ name: "status" }, statuses, query.status)),
-    h("button", {}, "Find"),
-  );
+  const menu = (key, values) =>
+    select({ name: key }, [["", "Any"], ...values.map((value) => [value, words(value)])], query[key]);
+  const text = (key, placeholder) => textInput({ name: key, maxlength: 200, value: query[key], placeholder });
+  const day = (key) => h("input", { type: "date", name: key, value: query[key] });
+  return filterForm(toCases, refresh, [
+    field("Search", text("text", "File, hash, exhibit or camera")),
+    field("Case reference", text("case")),
+    field("Verdict", menu("verdict", VERDICTS)),
+    field("Status", menu("status", STATUSES)),
+    field("From", day("since")),
+    field("To", day("until")),
+  ]);
 }
 
-export async function casesPage({ query, signal, refresh }) {
-  const filtered = query.case || query.status;
+/** Returns the jobs' `element`, whether any was `found`, and `load()`, which says if any is unfinished. */
+async function jobList(query, signal) {
+  const search = Object.fromEntries(SEARCHES.map((key) => [key, query[key]]));
+  const wanted = { ...search, case_ref: query.case, all_kinds: true, limit: 25 };
+  const filtered = query.case || SEARCHES.some((key) => query[key]);
   const whenEmpty = filtered
-    ? empty("No jobs found", "A case reference must be typed in full, exactly as it was submitted.")
+    ? empty("No jobs found", "A case reference must be typed in full. Search finds a part of one.")
     : empty("No jobs yet", "Every enrolment and every examined photo will be listed here.");
-  const [cases, jobs] = await Promise.all([
-    !filtered &&
-      pagedTable("List of cases", CASE_COLUMNS, "cases", { query: { limit: 8 }, signal }),
-    pagedTable("List of jobs", query.case ? jobColumnsWithout("Case") : JOB_COLUMNS, "jobs", {
-      query: { case_ref: query.case, status: query.status, limit: 25 },
-      signal,
-      whenEmpty,
-    }),
-  ]);
-  const examine = h(
-    "a.button.primary",
-    { href: toExamine({ case: query.case }) },
-    "Examine a photo",
-  );
+  const columns = query.case ? jobColumnsWithout("Case") : JOB_COLUMNS;
+  const list = { element: h("div"), found: false };
+  let shown;
+
+  list.load = async () => {
+    const { items } = await get("jobs", { query: wanted, signal });
+    const state = items.map(({ id, status }) => id + status).join();
+    if (state !== shown) {
+      const jobs = await pagedTable("List of jobs", columns, "jobs", { query: wanted, signal });
+      const title = filtered ? "Jobs" : "Recent jobs";
+      fill(list.element, jobs ? card(title, jobs) : h("div.card", {}, whenEmpty));
+      [shown, list.found] = [state, Boolean(jobs)];
+    }
+    return !items.every(isFinished);
+  };
+  await list.load();
+  return list;
+}
+
+async function casePage({ query, signal, refresh }, examine) {
+  const scope = { case_ref: query.case };
+  const [results, messages] = [resultsTable(scope, signal), h("div.stack")];
+  const [jobs] = await Promise.all([jobList(query, signal), results.load()]);
+  const source = { route: "cases", scope, examiner: session.identity.name };
+  const report = jobs.found ? reportControls(source, messages) : {};
+  keepFresh(async () => (await Promise.all([jobs.load(), results.load()]))[0], signal);
   return [
-    pageHead(
-      query.case ? ["Case ", name(query.case)] : "Cases",
-      filtered && h("a", { href: "#/cases" }, "All cases"),
-      session.canSubmit() && examine,
-    ),
+    pageHead(["Case ", name(query.case)], h("a", { href: "#/cases" }, "All cases"), examine, report.shortcut),
+    messages,
+    results.element,
+    report.card,
+    filters(query, refresh),
+    jobs.element,
+    jobs.found && purgeControls("case", "cases/purge", scope),
+  ];
+}
+
+export async function casesPage(route) {
+  const { query, signal, refresh } = route;
+  const link = { href: toExamine({ case: query.case }), class: !query.case && "primary" };
+  const examine = session.canSubmit() && h("a.button", link, "Examine a photo");
+  if (query.case) return casePage(route, examine);
+  const filtered = SEARCHES.some((key) => query[key]);
+  const [cases, jobs] = await Promise.all([
+    !filtered && pagedTable("List of cases", CASE_COLUMNS, "cases", { query: { limit: 8 }, signal }),
+    jobList(query, signal),
+  ]);
+  if (!filtered) keepFresh(jobs.load, signal);
+  return [
+    pageHead("Cases", filtered && h("a", { href: "#/cases" }, "All cases"), examine),
     filters(query, refresh),
     cases && card("Recent cases", cases),
-    jobs === whenEmpty ? h("div.card", {}, jobs) : card(filtered ? "Jobs" : "Recent jobs", jobs),
-    query.case &&
-      jobs !== whenEmpty &&
-      purgeControls("case", "cases/purge", { case_ref: query.case }),
+    jobs.element,
   ];
 }

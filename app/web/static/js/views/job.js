@@ -1,52 +1,74 @@
 // One job, live until it ends. A view for each kind of job supplies what differs.
 
 import { get, path, send } from "../api.js";
+import { rerunCard } from "../job/again.js";
 import { banner } from "../job/banner.js";
+import { batchView } from "../job/batch.js";
+import { comparisonView } from "../job/comparison.js";
 import { enrolmentView } from "../job/enrolment.js";
 import { jobEvents } from "../job/events.js";
+import { groupingView } from "../job/grouping.js";
 import { identificationView } from "../job/identification.js";
 import { matchView } from "../job/match.js";
-import { caseLink, hasPhoto, isFinished, isWithdrawn } from "../job/outcome.js";
+import { caseLink, hasPhoto, isFinished, isWithdrawn, subject } from "../job/outcome.js";
 import { purgeControls } from "../job/purge.js";
 import { recordCard } from "../job/record.js";
 import { reportControls } from "../job/report.js";
 import { toCamera, toJob } from "../routes.js";
 import { session } from "../session.js";
+import { correction } from "../ui/correction.js";
 import { fill, h, name, plain } from "../ui/dom.js";
-import { words } from "../ui/format.js";
 import { actionButton } from "../ui/forms.js";
 import { caution, fault, pageHead } from "../ui/parts.js";
 
+const uploadView = () => ({
+  onEvent() {},
+  present: () => ({ outcome: { title: "Stored", text: "These photos serve a batch or a grouping." } }),
+});
+
 const VIEWS = {
+  batch: batchView,
+  comparison: comparisonView,
+  grouping: groupingView,
+  upload: uploadView,
   match: matchView,
   identification: identificationView,
   enrolment: enrolmentView,
   import: enrolmentView,
 };
 
+const UNREPORTED = ["enrolment", "import", "upload"];
+const FILING = { exhibit_ref: "Exhibit number", exhibit_note: "Note", reason: "Reason for the change" };
+
+/** A part of a job stays in the case of the whole. */
+function filingCorrection(job, refresh) {
+  const labels = job.parent_id ? FILING : { case_ref: "Case reference", ...FILING };
+  return correction("Correct the case or exhibit", labels, job, async (changes) => {
+    await send("PATCH", path`jobs/${job.id}`, changes);
+    await refresh();
+  });
+}
+
 /** An enrolment of several lenses repeats the warnings that they share. */
 function messagesOf({ notices, result }) {
   const parts = result ? [result, ...(result.other_lenses ?? [])] : [];
-  const warnings = [...notices, ...parts.flatMap((part) => part.warnings)];
+  const warnings = [...notices, ...parts.flatMap((part) => part.warnings ?? [])];
   return [...new Set(warnings.map(({ message }) => message))];
 }
 
-function heading(job, actions) {
+function heading(job, whole, actions) {
   const camera = job.camera_id && h("a", { href: toCamera(job.camera_id) }, name(job.camera_label));
   const context = [
-    job.kind === "match"
-      ? ["Compared with ", camera]
-      : hasPhoto(job)
-        ? "Identification"
-        : ["Camera ", camera],
-    job.parent_id && [" · Part of an ", h("a", { href: toJob(job.parent_id) }, "identification")],
-    job.case_ref && [" · Case ", caseLink(job.case_ref)],
-  ];
-  return pageHead(
-    hasPhoto(job) ? name(job.files[0].filename || "Unnamed photo") : words(job.kind),
-    context,
-    actions,
-  );
+    camera && [job.kind === "match" ? "Compared with " : "Camera ", camera],
+    job.kind === "identification" && "Identification",
+    job.exhibit_ref && ["Exhibit ", name(job.exhibit_ref)],
+    whole && [
+      whole.kind === "batch" ? "Part of a " : "Part of an ",
+      h("a", { href: toJob(whole.id) }, whole.kind),
+    ],
+    job.case_ref && ["Case ", caseLink(job.case_ref)],
+  ].filter(Boolean);
+  return pageHead(subject(job), context.map((part, at) => [at > 0 && " · ", part]), actions);
 }
 
 function withoutResult({ status, error }) {
@@ -66,9 +88,10 @@ const withdrawn = (outcome) => ({
   tone: "warned",
 });
 
-export async function jobPage({ id, signal }) {
+export async function jobPage({ id, signal, refresh }) {
   const job = await get(path`jobs/${id}`, { signal });
-  if (!VIEWS[job.kind] && job.parent_id) return jobPage({ id: job.parent_id, signal });
+  if (!VIEWS[job.kind] && job.parent_id) return jobPage({ id: job.parent_id, signal, refresh });
+  const whole = job.parent_id && (await get(path`jobs/${job.parent_id}`, { signal }));
   const status = banner();
   const view = VIEWS[job.kind](job, status, signal);
   const [actions, messages, warnings, details] = [
@@ -83,9 +106,10 @@ export async function jobPage({ id, signal }) {
     const { outcome, beside, below } = result
       ? view.present(finished)
       : { outcome: withoutResult(finished) };
-    const report = result && hasPhoto(job) ? reportControls(job, messages) : null;
+    const source = { route: path`jobs/${id}`, examiner: job.submitted_by };
+    const report = result && !UNREPORTED.includes(job.kind) ? reportControls(source, messages) : null;
     const hadFocus = actions.contains(document.activeElement);
-    if (!result && view.element) view.element.hidden = true;
+    if (!result && view.element && !view.keepsElement) view.element.hidden = true;
     status.showOutcome(isWithdrawn(finished) ? withdrawn(outcome) : outcome);
     fill(messages);
     fill(actions, report?.shortcut);
@@ -98,6 +122,8 @@ export async function jobPage({ id, signal }) {
       h("div.columns", {}, beside, recordCard(finished)),
       below,
       report?.card,
+      hasPhoto(job) && rerunCard(finished, signal),
+      session.canSubmit() && filingCorrection(finished, refresh),
       !finished.files[0].purged_at && purgeControls("job", path`jobs/${id}/purge`),
     );
     if (hadFocus) document.querySelector("h1").focus();
@@ -133,5 +159,5 @@ export async function jobPage({ id, signal }) {
         signal.aborted || fill(messages, fault("Progress stopped; reload the page", error.message)),
     );
   }
-  return [heading(job, actions), messages, status.element, warnings, view.element, details];
+  return [heading(job, whole, actions), messages, status.element, warnings, view.element, details];
 }

@@ -6,9 +6,12 @@ import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO, Any
 
 Cell = str | int | float | None
 AddRow = Callable[[Mapping[str, Cell]], None]
+# Without the byte-order mark, Excel reads UTF-8 as the local code page.
+ENCODING: dict[str, Any] = {"encoding": "utf-8-sig", "errors": "backslashreplace"}
 _FORMULA = re.compile(r'[\s"]*[-=+@]')
 
 
@@ -31,13 +34,16 @@ def csv_file(path: Path | None, columns: Sequence[str]) -> Iterator[AddRow]:
     if path is None:
         yield lambda row: None
         return
-    # Without the byte-order mark, Excel reads UTF-8 as the local code page.
-    with path.open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file:
-        writer = csv.DictWriter(file, columns)
-        writer.writeheader()
+    with path.open("w", newline="", **ENCODING) as file:
+        yield csv_rows(file, columns)
 
-        def add(row: Mapping[str, Cell]) -> None:
-            writer.writerow({column: inert(cell) for column, cell in row.items()})
-            file.flush()
 
-        yield add
+def csv_rows(file: IO[str], columns: Sequence[str]) -> AddRow:
+    writer = csv.DictWriter(file, columns)
+    writer.writeheader()
+
+    def add(row: Mapping[str, Cell]) -> None:
+        writer.writerow({column: inert(cell) for column, cell in row.items()})
+        file.flush()
+
+    return add

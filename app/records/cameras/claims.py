@@ -1,9 +1,10 @@
-"""Whether the make and model on record agree with what the references say of themselves."""
+"""Whether the make and model on record agree with what photos say of themselves."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
 
+from app.prnu.photo import Hints
 from app.prnu.results import Caution
 
 Claim = tuple[str | None, str | None]  # A make and a model.
@@ -25,6 +26,31 @@ def contradictions(recorded: Claim, in_exif: Iterable[Claim]) -> list[Caution]:
         "another camera's. Check which."
     )
     return [Caution("exif_names_other_camera", message)]
+
+
+def exhibit_contradictions(
+    recorded: Claim, serial: str | None, hints: Hints, *, matched: bool
+) -> list[Caution]:
+    """Flag a photo whose metadata points away from a match, or to a camera that did not match."""
+    claimed: Claim = hints.camera_make, hints.camera_model
+    ours, theirs = ("".join(_words(each)).lstrip("0") for each in (serial, hints.serial))
+    other_model, other_serial = _differ(recorded, claimed), bool(ours and theirs and ours != theirs)
+    if matched and (other_model or other_serial):
+        said = f"“{_shown(claimed)}”" if other_model else f"the serial number “{hints.serial}”"
+        known = _shown(recorded) if other_model else serial
+        message = (
+            f"The photo's metadata names {said}, but the camera that matches is recorded as "
+            f"“{known}”. The metadata may have been edited, or the record may be wrong or use "
+            "another name."
+        )
+        return [Caution("metadata_names_other_camera", message)]
+    if not matched and ours and ours == theirs and not other_model:
+        message = (
+            f"The photo's metadata gives this camera's serial number, “{hints.serial}”, but its "
+            "noise does not match. It may hold too little noise, or the metadata may be false."
+        )
+        return [Caution("metadata_names_this_camera", message)]
+    return []
 
 
 def _differ(recorded: Claim, exif: Claim) -> bool:

@@ -1,8 +1,8 @@
 import pytest
 from PIL import ExifTags, Image
 
-from app.features.enrolments.claims import contradictions
 from app.prnu.simulate import SimulatedCamera
+from app.records.cameras.claims import contradictions
 from tests.support import pictures
 
 

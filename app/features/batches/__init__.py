@@ -1,0 +1,1 @@
+"""Many photos against some cameras, and the table of what each match found."""

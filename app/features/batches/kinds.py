@@ -1,0 +1,13 @@
+from app.features.batches.schemas import BatchResult
+from app.features.batches.service import batch_notices, count_row
+from app.records.jobs.kinds import JobKind
+
+BATCH = JobKind(
+    "batch",
+    BatchResult,
+    "workers.batching:run_batch",
+    "app.features.batches.routes:router",
+    has_exhibit=True,
+    on_part_finished=count_row,
+    notices=batch_notices,
+)

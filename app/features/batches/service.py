@@ -1,0 +1,66 @@
+from collections import Counter
+from collections.abc import Sequence
+
+from sqlalchemy.orm import Session
+
+from app.features.batches.schemas import BatchForm, BatchResult, Row
+from app.features.batches.table import row_of, totals_of
+from app.features.matches.service import about_camera, plan_for_cameras, unsaid_warnings
+from app.features.uploads.service import require_at_most, stored_photos
+from app.platform.problems import Problem
+from app.platform.settings import Settings
+from app.prnu.results import Caution
+from app.records.cameras.service import get_camera_in_service
+from app.records.jobs.models import JobRow
+from app.records.jobs.parts import count_part, parts_of
+from app.records.jobs.submission import Plan, Submission
+
+
+def plan_batch(session: Session, settings: Settings, sent: Submission[BatchForm]) -> Plan:
+    form, stored = sent.form, stored_photos(session, sent.form)
+    cameras = [get_camera_in_service(session, each) for each in dict.fromkeys(form.camera_ids)]
+    count, request = (
+        len(stored) + len(sent.uploads),
+        plan_for_cameras(session, settings, form, cameras),
+    )
+    require_at_most(settings, count * len(cameras), "matches")
+    for name in ("exhibit_refs", "exhibit_notes"):
+        if len(given := getattr(form, name)) not in (0, count):
+            raise Problem(
+                "invalid_request",
+                f"`{name}` was sent {len(given)} times for {count} photos. Send it once for each, "
+                "blank where a photo has none.",
+            )
+        request[name] = [each.strip() for each in given]
+    return Plan(None, request, stored)
+
+
+def count_row(session: Session, job: JobRow, match: JobRow) -> BatchResult | None:
+    if not count_part(session, job, "row", row_of(match).model_dump(mode="json")):
+        return None
+    rows = [row_of(each) for each in parts_of(session, job.id)]
+    return BatchResult(rows=rows, totals=totals_of(rows), warnings=several_matches(rows))
+
+
+def several_matches(rows: Sequence[Row]) -> list[Caution]:
+    matched = {(row.sha256, row.camera_id): row for row in rows if row.verdict == "match"}
+    names = {row.sha256: row.exhibit_ref or row.filename for row in matched.values()}
+    return [
+        Caution(
+            "several_matches",
+            f"“{names[photo]}” matches {count} cameras. A photo comes from one sensor, so either a "
+            "camera is enrolled twice or these share a pattern that is not sensor noise.",
+        )
+        for photo, count in Counter(photo for photo, _ in matched).items()
+        if count > 1
+    ]
+
+
+def batch_notices(session: Session, job: JobRow) -> list[Caution]:
+    assert job.result
+    by_fingerprint = {row["fingerprint_id"]: row for row in job.result["rows"] if row["verdict"]}
+    return [
+        about_camera(row["camera_label"], warning)
+        for row in by_fingerprint.values()
+        for warning in unsaid_warnings(session, row)
+    ]

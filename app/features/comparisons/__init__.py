@@ -1,0 +1,1 @@
+"""One photo against another, with no camera."""

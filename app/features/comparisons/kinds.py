@@ -1,0 +1,11 @@
+from app.features.comparisons.schemas import ComparisonResult
+from app.records.jobs.kinds import JobKind
+
+COMPARISON = JobKind(
+    "comparison",
+    ComparisonResult,
+    "workers.comparing:run_comparison",
+    "app.features.comparisons.routes:router",
+    has_exhibit=True,
+    needs_every_file=True,
+)

@@ -1,0 +1,1 @@
+"""A collection of photos, sorted by the sensor that took them."""

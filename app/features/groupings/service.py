@@ -1,0 +1,42 @@
+from sqlalchemy.orm import Session
+
+from app.features.groupings.kinds import GROUPING
+from app.features.groupings.schemas import GroupingForm, GroupingResult
+from app.features.uploads.service import require_at_most, stored_photos
+from app.platform.problems import Problem
+from app.platform.settings import Settings
+from app.records.cameras.schemas import NewCamera
+from app.records.cameras.service import create_camera
+from app.records.jobs.photos import photos_to_reuse
+from app.records.jobs.service import get_job, require_finished
+from app.records.jobs.submission import Plan, Submission
+
+# Further references add little to a fingerprint.
+_MOST_REFERENCES = 50
+
+
+def plan_grouping(session: Session, settings: Settings, sent: Submission[GroupingForm]) -> Plan:
+    stored = stored_photos(session, sent.form)
+    require_at_most(settings, count := len(stored) + len(sent.uploads), "photos")
+    if count < 2:
+        raise Problem("invalid_request", "A grouping needs at least two photos.")
+    return Plan(None, {"false_match_rate": settings.false_match_rate}, stored)
+
+
+def plan_group_enrolment(
+    session: Session, job_id: str, number: int, sent: Submission[NewCamera]
+) -> Plan:
+    job = get_job(session, job_id)
+    require_finished(job)
+    grouped = job.kind == GROUPING.name and job.result
+    groups = GroupingResult.model_validate(job.result).groups if grouped else []
+    if not 1 <= number <= len(groups):
+        raise Problem("group_not_found", f"The job has {len(groups)} groups, and none is {number}.")
+    files = photos_to_reuse(job)
+    chosen = [i for i in groups[number - 1].images if i.joined == "aligned" and i.copy_of is None]
+    return Plan(
+        create_camera(session, sent.caller, sent.form),
+        {"new_camera": True, "group": [job.id, number]},
+        [files[image.position] for image in chosen[:_MOST_REFERENCES]],
+        {"case_ref": job.case_ref},
+    )

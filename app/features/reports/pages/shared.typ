@@ -1,0 +1,218 @@
+// What every report has. content.json comes from the layouts, and the figures from plots.py.
+#let data = json("content.json")
+
+#let ink = rgb("#1b1f24")
+#let muted = rgb("#565e68")
+#let blue = rgb("#1d4e79")
+#let amber = rgb("#8a5300")
+#let hairline = 0.4pt + rgb("#cfd4da")
+
+#let code(value, size: 7.4pt) = text(font: "DejaVu Sans Mono", size: size, value)
+#let small(body) = text(size: 7.8pt, fill: muted, body)
+
+// A long name with no spaces must wrap, not run off the page. Scripts that are written without
+// spaces have line-breaking rules of their own.
+#let unbroken = regex("[^\\s\\p{Thai}\\p{Lao}\\p{Khmer}\\p{Myanmar}\\p{Han}\\p{Kana}\\p{Hira}]{26,}")
+#let shown(value) = if type(value) == dictionary { code(value.code) } else {
+  let from = 0
+  for found in value.matches(unbroken) {
+    value.slice(from, found.start)
+    found.text.clusters().chunks(8).map(chunk => chunk.join()).join(box())
+    from = found.end
+  }
+  value.slice(from)
+}
+#let shortened(value) = {
+  let letters = value.clusters()
+  if letters.len() > 32 { letters.slice(0, 31).join() + "…" } else { value }
+}
+
+#let facts(rows, columns: (36mm, 1fr)) = table(
+  columns: columns,
+  ..rows.map(((name, value)) => (text(fill: muted, name), shown(value))).flatten(),
+)
+#let listing(columns, titles, align: left, cells) = table(
+  columns: columns,
+  align: align,
+  table.header(..titles.map(title => small(strong(title)))),
+  ..cells.flatten(),
+)
+#let plot(name, caption) = if name in data.plots {
+  figure(image(name, width: 100%), caption: caption)
+}
+#let signature(role, name) = grid(
+  columns: (1.3fr, 1.3fr, 0.7fr),
+  column-gutter: 6mm,
+  row-gutter: 1.5mm,
+  align: bottom,
+  ..(name, none, none).map(value => block(
+    width: 100%,
+    stroke: (bottom: 0.5pt + ink),
+    inset: (top: 8mm, bottom: 1.6mm),
+    value,
+  )),
+  small(role), small[Signature], small[Date],
+)
+
+#let styled(body) = {
+  set document(title: data.title + " " + data.id, author: data.examiner)
+  set text(font: data.fonts, size: 9pt, fill: ink, lang: "en", region: "gb", ligatures: false)
+  set par(leading: 0.62em, spacing: 0.95em)
+  set list(spacing: 0.85em)
+  set table(stroke: (_, _) => (bottom: hairline), inset: (left: 0pt, right: 6pt, y: 3.7pt))
+  set table.cell(breakable: false)
+  set figure(gap: 2mm)
+  show figure: set block(above: 4mm, below: 4mm)
+  show figure.caption: it => align(left, small(it))
+  show heading: set text(fill: blue, weight: "semibold")
+  show heading.where(level: 1): set text(size: 11.5pt)
+  show heading.where(level: 1): set block(above: 5.5mm, below: 2.8mm)
+  show heading.where(level: 2): set text(size: 9.5pt)
+  show heading.where(level: 2): set block(above: 5mm, below: 2.4mm)
+  set page(
+    paper: data.paper,
+    margin: (x: 20mm, top: 17mm, bottom: 21mm),
+    footer: context small({
+      line(length: 100%, stroke: hairline)
+      v(-1mm)
+      [Report #data.id]
+      if data.case != none [ #h(3mm) Case #box(shortened(data.case))]
+      h(1fr)
+      [Page #counter(page).display() of #counter(page).final().first()]
+    }),
+  )
+  pdf.attach(
+    "report.json",
+    relationship: "data",
+    mime-type: "application/json",
+    description: "The content of this report",
+  )
+  body
+}
+#let paragraphs(lines) = lines.map(shown).join(linebreak())
+#let panel(tone, body) = block(
+  width: 100%,
+  inset: 4mm,
+  fill: tone.lighten(93%),
+  stroke: (left: 2.5pt + tone),
+  body,
+)
+#let flagged(body) = block(
+  width: 100%,
+  inset: (left: 4mm, y: 1mm),
+  stroke: (left: 2.5pt + amber),
+  spacing: 2.2mm,
+  body,
+)
+
+#let opening = [
+  #if data.lab != none { text(size: 11pt, weight: "semibold", shown(data.lab)) } else {
+    small[Laboratory: #box(width: 80mm, stroke: (bottom: 0.5pt + ink))]
+  }
+  #if data.address != none [\ #small(shown(data.address))]
+  #block(above: 3.5mm, below: 3.5mm, text(size: 19pt, weight: "semibold", fill: blue, data.title))
+  #line(length: 100%, stroke: 1pt + blue)
+  #block(above: 1mm, below: 0mm, facts(data.record, columns: (28mm, 1fr, 19mm, 42mm)))
+  #block(above: 0mm, facts(data.subject, columns: (28mm, 1fr)))
+
+  = Question
+  #shown(data.question)
+  #for (first, second) in data.propositions.chunks(2) [
+    Two propositions were weighed: (1)~#shown(first) (2)~#shown(second)
+  ]
+]
+
+#let in_full = for (name, message) in data.warnings {
+  flagged[#shown(message) #text(fill: amber, code(name))]
+}
+// The first page must show every warning. If they do not fit on it, it names each of them.
+#let warnings = context {
+  let room = page.height - page.margin.bottom - here().position().y
+  let fits(body) = measure(body, width: page.width - 40mm).height + 12mm < room
+  let later = [Each is given in full on the next page.]
+  let by_kind = [#for (title, about) in data.warned { flagged[#title#if about != "" [: #shown(about)].] } #later]
+  let named = flagged[#data.warned.map(pair => pair.first()).join(". "). #later]
+  [== Warnings]
+  if data.warnings == () [The analysis raised no warnings.] else if fits(in_full) { in_full } else {
+    if fits(by_kind) { by_kind } else { named }
+    pagebreak(weak: true)
+    [= Warnings in full]
+    in_full
+  }
+}
+
+#let to_sign = [
+  #if data.changes != () [
+    == Changes to the record
+    #facts(data.changes, columns: (43mm, 1fr))
+  ]
+
+  == How often the method errs
+  #list(..data.reliability)
+
+  == Limits of this conclusion
+  #list(..data.limits)
+
+  == Particulars
+  #table(
+    columns: (42mm, 1fr),
+    ..data.particulars.map(((name, value)) => (text(fill: muted, name), paragraphs(value))).flatten(),
+  )
+
+  #let lines = [
+    #signature("Examiner", shown(data.examiner))
+    #signature("Reviewed by", none)
+  ]
+  // The lines to sign must not stand on a page alone.
+  #block(sticky: true, above: 5mm)[
+    == Examiner's opinion
+    #if data.opinion != none { paragraphs(data.opinion) } else {
+      for _ in range(3) { block(above: 8mm, line(length: 100%, stroke: hairline)) }
+    }
+  ]
+  #block(breakable: false, above: 5mm, lines)
+]
+
+#let about_the_method = [
+  = Method
+  #data.method
+
+  #facts(data.run, columns: (38mm, 1fr))
+  #small[
+    The attached file report.json holds this report's content, with its names exactly as they were given.
+    #if data.has_codes [On these pages, a character that is invisible or that no available font can
+      draw is written as its Unicode number, in the form \[U+\_\_\_\_\].]
+  ]
+]
+
+#let references(label, rows) = if rows != () [
+  == Reference photos of “#shown(label)”
+  #listing(
+    (9mm, 1fr, 16mm),
+    ([No.], [File name and SHA-256], [Use]),
+    rows.enumerate(start: 1).map(((index, row)) => (
+      str(index),
+      {
+        [#shown(row.name) \ #text(fill: muted, code(row.sha256))]
+        if row.note != "" [\ #text(size: 7.8pt, fill: amber, shown(row.note))]
+      },
+      row.use,
+    )),
+  )
+]
+
+#let closing = [
+  = Chain of custody
+  #block(sticky: true)[These entries of the audit log concern this analysis. Each hash covers its
+    entry and every entry before it. The log also holds the SHA-256 of this PDF, under the report's id.]
+  #listing(
+    (12mm, 43mm, 1fr),
+    ([Entry], [Time and subject], [Action and hash]),
+    data.custody.map(entry => (
+      entry.number,
+      [#entry.at \ #small(code(shortened(entry.subject), size: 6.6pt))],
+      [#entry.action #text(fill: muted)[by] #shown(entry.actor) \ #small(code(entry.hash, size: 6.6pt))],
+    )),
+  )
+  #block(above: 6mm, width: 100%, align(center, strong[End of report #data.id]))
+]

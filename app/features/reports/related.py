@@ -1,0 +1,39 @@
+"""Which of the cameras that a result mentions have nothing to do with its case."""
+
+from collections.abc import Iterator, Sequence
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.platform.rows import Json
+from app.prnu.results import NOTABLE_RATIO
+from app.records.jobs.models import JobRow
+
+
+def unrelated_cameras(session: Session, jobs: Sequence[JobRow], case_ref: str | None) -> list[str]:
+    """A camera is related if someone chose it, the photo points to it, or it is the case's."""
+    related, mentioned = {job.camera_id for job in jobs}, set()
+    if case_ref:
+        related |= set(
+            session.scalars(select(JobRow.camera_id).filter_by(case_ref=case_ref, parent_id=None))
+        )
+    for job in jobs:
+        for camera in _mentions(session, job):
+            mentioned.add(camera["camera_id"])
+            supported = (camera.get("support") or {}).get("likelihood_ratio", 0) > NOTABLE_RATIO
+            chosen = (
+                job.request.get("cameras_named")
+                and camera["fingerprint_id"] in job.request["fingerprint_ids"]
+            )
+            if supported or camera.get("verdict") == "match" or chosen:
+                related.add(camera["camera_id"])
+    return sorted(mentioned - related)
+
+
+def _mentions(session: Session, job: JobRow) -> Iterator[Json]:
+    result = job.result or {}
+    yield from result.get("evidence", {}).get("same_model", [])
+    yield from result.get("screened_only", [])
+    for candidate in result.get("candidates", []):
+        yield candidate
+        yield from _mentions(session, session.get_one(JobRow, candidate["job_id"]))

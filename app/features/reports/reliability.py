@@ -1,0 +1,62 @@
+"""What was counted when the method was validated, to stand beside the extrapolated rate."""
+
+from collections.abc import Iterable
+
+from app.platform.rows import Json
+from app.prnu.decision.thresholds import calibration
+
+PAIRS = "pair"
+_SEARCHES = {
+    "auto": "the standard search",
+    "thorough": "the thorough search",
+    "exhaustive": "the exhaustive search",
+    PAIRS: "one photo against another",
+}
+
+
+def search_name(options: Json) -> str:
+    """Return the name under which the calibration counts trials with these options."""
+    if options["method"] == "adaptive":
+        return f"adaptive/{options['variant']}/{options['model']}"
+    names = {
+        "auto": options["search"].replace("standard", "auto"),
+        "single_alpha": "single_alpha" + "/downsampled" * options["downsample"],
+        "plain": "aligned",
+    }
+    return str(names.get(options["method"], options["method"]))
+
+
+def statements(searches: Iterable[str]) -> list[str]:
+    record, names = calibration(), list(dict.fromkeys(searches))
+    said = [each for name in names if (each := _false_matches(record, name))]
+    if set(names) - {PAIRS} and (misses := record.get("misses", {}).get("photos")):
+        counts = [
+            f"{missed} of {tried} {kind} photos ({missed / tried:.0%})"
+            for kind, (missed, tried) in misses.items()
+        ]
+        said.append(
+            f"With true photos from {record['misses']['cameras']} cameras, the standard search "
+            f"missed {', '.join(counts[:-1])}{' and ' * (len(counts) > 1)}{counts[-1]}. The miss "
+            "rate depends greatly on the camera and the photo."
+        )
+    if PAIRS in names:
+        said.append(
+            "Two photos hold less evidence than a photo and a fingerprint, and are missed more "
+            "often."
+        )
+    return [*said, f"These counts are those of calibration {record['version']}."] if said else []
+
+
+def _false_matches(record: Json, name: str) -> str | None:
+    groups = record["searches"].get(name) or record["families"].get(name, {}).get("counted", {})
+    if not (counted := groups.get("all")):
+        return None
+    passed = int(counted["rarer_than"].rpartition(":")[2])
+    one_in = int(1 / counted["rate_at_most_95"])
+    one_in = one_in // 100 * 100 if one_in > 1000 else one_in
+    return (
+        f"In {counted['trials']:,} trials of {_SEARCHES.get(name, 'this method')} with photos from "
+        f"other cameras, {passed or 'none'} reached the level of one false match in a million. "
+        f"Counting alone therefore bounds the false-match rate at 1 in "
+        f"{one_in:,}, with 95% confidence."
+    )

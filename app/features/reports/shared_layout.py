@@ -1,0 +1,139 @@
+"""The rows of text that every report's pages have."""
+
+from datetime import datetime
+
+from app.features.batches.schemas import Row as MatchRow
+from app.features.identifications.schemas import Candidate
+from app.features.matches.schemas import MatchResult, Metadata
+from app.features.reports.for_court import title_of, without_instructions
+from app.features.reports.schemas import EarlierReport, Issued
+from app.features.reports.wording import is_supported
+from app.platform.rows import Json
+from app.prnu.results import is_partial
+from app.records.fingerprints.schemas import ReferenceImage
+
+Row = tuple[str, str | dict[str, str]]
+_VERDICTS = {"match": "Match", "no_match": "No match", None: "Not compared"}
+_SUPPLIED = (
+    "Not stated. Files, labels, exhibit numbers and camera details are as they were given to the "
+    "software, which cannot check them. Errors in them can affect the validity of the results."
+)
+
+
+def shared_content(
+    report: Issued,
+    title: str,
+    period: tuple[datetime, datetime],
+    subject: list[Row],
+    run: list[Row],
+) -> Json:
+    """``period`` runs from the first submission to the end of the last analysis."""
+    told, replaced = report.particulars, report.particulars.replaces
+    why = f" {told.replaced_because}" if told.replaced_because else ""
+    return {
+        "title": title,
+        "id": report.id,
+        "lab": report.lab_name,
+        "address": report.lab_address and ", ".join(report.lab_address.splitlines()),
+        "case": report.case_ref,
+        "examiner": report.examiner,
+        "record": [
+            ("Case reference", report.case_ref or "None given"),
+            ("Submitted", when(period[0])),
+            ("Examiner", report.examiner),
+            ("Analysed", when(period[1])),
+            ("Report", code(report.id)),
+            ("Issued", when(report.issued_at)),
+        ],
+        "subject": subject
+        + given(("Replaces", f"Report {_earlier(replaced)}." if replaced else None)),
+        "question": report.question,
+        "propositions": report.propositions,
+        "warnings": [(warning.code, warning.message) for warning in report.warnings],
+        "warned": [(title_of(each), "") for each in dict.fromkeys(w.code for w in report.warnings)],
+        "changes": [(when(change.at), change.statement) for change in report.changes],
+        "reliability": report.reliability,
+        "limits": report.limits,
+        "particulars": _in_lines(
+            ("Customer", told.customer or "Not stated"),
+            (
+                "Items received",
+                str(told.received)
+                if told.received
+                else f"Not stated. The first file was submitted on {period[0]:%Y-%m-%d}.",
+            ),
+            ("Data from the customer", told.supplied or _SUPPLIED),
+            ("Deviations", told.deviations or "None was stated by the examiner."),
+            (
+                "Replaces",
+                f"Report {_earlier(replaced)}.{why}" if replaced else "No earlier report.",
+            ),
+            ("Other reports on this", "\n".join(map(_earlier, told.earlier_reports))),
+        ),
+        "opinion": report.opinion and report.opinion.splitlines(),
+        "method": report.method_description,
+        "run": [
+            ("Software", f"Annulus {report.software_release}"),
+            *run,
+            ("Report issued to key", report.issued_to),
+        ],
+        "custody": [
+            {**entry.model_dump(), "number": str(entry.number), "at": when(entry.at)}
+            for entry in report.custody
+        ],
+    }
+
+
+def verdict_of(found: MatchResult | Candidate | MatchRow) -> str:
+    if is_partial(found.warnings):
+        return "Match in part"
+    supported = found.verdict == "no_match" and is_supported(found)
+    return "Short of a match" if supported else _VERDICTS[found.verdict]
+
+
+def claims(metadata: Metadata | None) -> str | None:
+    if metadata is None:
+        return None
+    said = {
+        "make": metadata.make,
+        "model": metadata.model,
+        "serial number": metadata.serial,
+        "focal length": metadata.focal_length_mm and f"{metadata.focal_length_mm:.3g} mm",
+        "taken": metadata.taken_at,
+        "software": metadata.software,
+    }
+    told = ", ".join(f"{name} {value}" for name, value in said.items() if value)
+    return f"It claims: {told}" if told else "It makes no claims"
+
+
+def reference(image: ReferenceImage) -> Json:
+    return {
+        "name": image.filename,
+        "sha256": image.sha256,
+        "use": "Used" if image.used else "Left out",
+        "note": without_instructions(image.reason or ""),
+    }
+
+
+def given(*rows: tuple[str, str | dict[str, str] | None]) -> list[Row]:
+    return [(name, value) for name, value in rows if value]
+
+
+def one_line(text: str | None) -> str:
+    return " ".join((text or "").split())
+
+
+def code(text: str) -> dict[str, str]:
+    return {"code": text}
+
+
+def when(moment: datetime | None) -> str:
+    return f"{moment:%Y-%m-%d %H:%M:%S} UTC" if moment else ""
+
+
+def _in_lines(*rows: tuple[str, str]) -> list[tuple[str, list[str]]]:
+    return [(name, text.splitlines()) for name, text in rows if text]
+
+
+def _earlier(report: EarlierReport) -> str:
+    return f"{report.id}, issued on {report.issued_at:%Y-%m-%d}"

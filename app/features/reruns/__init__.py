@@ -1,0 +1,1 @@
+"""A stored photo, examined again with other options or another camera."""

@@ -1,0 +1,11 @@
+from app.features.uploads.schemas import UploadResult
+from app.records.jobs.kinds import JobKind
+
+UPLOAD = JobKind(
+    "upload",
+    UploadResult,
+    "workers.batching:run_upload",
+    "app.features.uploads.routes:router",
+    has_exhibit=True,
+    keeps_any_file=True,
+)

@@ -1,0 +1,1 @@
+"""Photos against each other, and one photo against a whole library."""

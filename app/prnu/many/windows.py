@@ -1,0 +1,131 @@
+"""The middle of a photo's noise, in a form in which all pairs are one matrix product.
+
+A window is stored with its lower half turned onto its upper half. The halves' sum and difference
+then give a pair's correlation both ways up, for the price of one.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.prnu.compute.resample import resize
+from app.prnu.compute.threads import in_parallel, kernel, thread_count
+from app.prnu.fingerprint import finish
+from app.prnu.maps.sketch import LONG_SIDE, sketch, sketch_and_scenery
+from app.prnu.photo import Photo, Shape
+from app.prnu.signal.residual import extract_residual
+
+WINDOW = 1664, 2176
+_BLOCK, _STEPS_PER_SIGMA = 32, 20
+STRIPS, _COLUMNS = WINDOW[0] // (2 * _BLOCK), WINDOW[1] // _BLOCK
+STRIP_SHAPE = 2, _COLUMNS, _BLOCK**2
+_SKETCH = 112, 144
+SKETCHES_SHAPE = 2, _SKETCH[0] * _SKETCH[1]
+# Given a strip's number, this returns that strip of each of some windows.
+Strips = Callable[[int], np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """Int8, lying on the long side. ``sketches`` has the whole photo's and the window's."""
+
+    strips: np.ndarray
+    sketches: np.ndarray
+    scenery: float
+
+
+def window_of(photo: Photo) -> Window:
+    turns = int(photo.shape[0] > photo.shape[1])
+    middle = np.ascontiguousarray(_middle(photo.pixels, WINDOW[::-1] if turns else WINDOW))
+    noise = finish(extract_residual(middle).values)
+    noise *= _STEPS_PER_SIGMA
+    laid = _padded(np.rot90(np.rint(noise, out=noise).astype(np.int8), turns), WINDOW)
+    halves = np.array([laid[: WINDOW[0] // 2], laid[::-1, ::-1][: WINDOW[0] // 2]])
+    blocks = halves.reshape(2, STRIPS, _BLOCK, _COLUMNS, _BLOCK).transpose(1, 0, 3, 2, 4)
+    whole, scenery = sketch_and_scenery(photo.pixels)
+    own = np.rot90(sketch(middle, WINDOW[1]), turns)
+    own = _padded(own, (round(LONG_SIDE * WINDOW[0] / WINDOW[1]), LONG_SIDE))
+    both = [
+        resize(each.astype(np.float32), _SKETCH).ravel() for each in (np.rot90(whole, turns), own)
+    ]
+    sketches = np.rint(both).clip(-127, 127).astype(np.int8)
+    return Window(blocks.reshape(STRIPS, *STRIP_SHAPE), sketches, scenery)
+
+
+def as_noise(strips: np.ndarray, shape: Shape) -> np.ndarray:
+    """Undo the folding of a window, or of a sum of them, from a photo of this ``shape``."""
+    blocks = strips.reshape(STRIPS, 2, _COLUMNS, _BLOCK, _BLOCK).transpose(1, 0, 3, 2, 4)
+    upper, lower = blocks.reshape(2, WINDOW[0] // 2, WINDOW[1])
+    laid = np.concatenate([upper, lower[::-1, ::-1]])
+    return np.ascontiguousarray(_middle(laid, (min(shape), max(shape))), np.float32)
+
+
+def correlations(rows: Strips, columns: Strips) -> np.ndarray:
+    """Return every pair's z-score: first as they lie, then with one turned half round."""
+
+    def some_strips(first: int) -> np.ndarray:
+        sums = None
+        for strip in range(first, STRIPS, threads):
+            left = rows(strip)
+            right = left if columns is rows else columns(strip)
+            sums = np.zeros((4, len(left), len(right)), np.float32) if sums is None else sums
+            for block in range(_COLUMNS):
+                ours = _even_and_odd(left, block)
+                theirs = ours if right is left else _even_and_odd(right, block)
+                _add_block(ours[0] @ theirs[0].T, ours[1] @ theirs[1].T, sums)
+        assert sums is not None
+        return sums
+
+    threads = min(thread_count(), STRIPS)
+    totals, squares = np.split(np.sum(in_parallel(some_strips, range(threads)), axis=0), 2)
+    variance = (squares - totals**2 / (STRIPS * _COLUMNS)).clip(1e-12)
+    return np.asarray(totals / np.sqrt(variance), np.float32)
+
+
+def resemblance(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """Correlate the sketches of every pair, and return the higher of the two, either way up."""
+
+    def unit(sketches: np.ndarray) -> np.ndarray:
+        values = sketches.transpose(1, 0, 2).astype(np.float32)
+        return np.asarray(values / (np.linalg.norm(values, axis=2, keepdims=True) + 1e-6))
+
+    ours, theirs = unit(rows), unit(columns)
+    turned = np.ascontiguousarray(theirs[..., ::-1])
+    return np.asarray(np.maximum(ours @ theirs.mT, ours @ turned.mT).max(axis=0))
+
+
+def _middle(image: np.ndarray, shape: Shape) -> np.ndarray:
+    top, left = (max(0, own - wanted) // 2 for own, wanted in zip(image.shape, shape, strict=False))
+    return image[top : top + shape[0], left : left + shape[1]]
+
+
+def _padded(image: np.ndarray, shape: Shape) -> np.ndarray:
+    return np.pad(
+        image, [(short // 2, short - short // 2) for short in np.subtract(shape, image.shape)]
+    )
+
+
+@kernel
+def _even_and_odd(strips: np.ndarray, block: int) -> np.ndarray:
+    parts = np.empty((2, len(strips), _BLOCK**2), np.float32)
+    for photo in range(len(strips)):
+        upper, lower = strips[photo, 0, block], strips[photo, 1, block]
+        for at in range(_BLOCK**2):
+            a, b = np.float32(upper[at]), np.float32(lower[at])
+            parts[0, photo, at], parts[1, photo, at] = a + b, a - b
+    return parts
+
+
+@kernel
+def _add_block(even: np.ndarray, odd: np.ndarray, sums: np.ndarray) -> None:
+    for row in range(even.shape[0]):
+        for column in range(even.shape[1]):
+            upright, turned = (
+                even[row, column] + odd[row, column],
+                even[row, column] - odd[row, column],
+            )
+            sums[0, row, column] += upright
+            sums[1, row, column] += turned
+            sums[2, row, column] += upright * upright
+            sums[3, row, column] += turned * turned

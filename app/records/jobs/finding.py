@@ -1,0 +1,75 @@
+"""The conditions behind a list of jobs."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from datetime import UTC, datetime, time
+from typing import Any
+
+from sqlalchemy import ColumnElement, SQLColumnExpression, func, or_
+
+from app.records.jobs.kinds import kinds_that
+from app.records.jobs.models import JobFileRow, JobRow
+from app.records.jobs.schemas import JobFilter
+from app.records.jobs.visibility import job_in_view
+
+
+def conditions(wanted: JobFilter) -> Iterator[ColumnElement[bool]]:
+    searches = list(_searches(wanted))
+    yield from (job_in_view(), *searches, *_dates(wanted))
+    indexed = wanted.parent_id is not None
+    if indexed or not searches:
+        yield JobRow.parent_id == wanted.parent_id
+    else:  # A search reaches the matches inside other jobs, but not the other parts.
+        yield or_(JobRow.parent_id.is_(None), JobRow.kind.in_(kinds_that(lambda k: k.has_exhibit)))
+    if not (wanted.kind or wanted.all_kinds or indexed):
+        yield (JobRow.kind + "").in_(kinds_that(lambda kind: kind.always_listed))
+    for name in ("case_ref", "camera_id", "status", "kind"):
+        if value := getattr(wanted, name):
+            # Only the narrowest filter gets its index. Left to choose, SQLite may take the widest.
+            column = getattr(JobRow, name)
+            yield (column + "" if indexed else column) == value
+            indexed = True
+
+
+def _searches(wanted: JobFilter) -> Iterator[ColumnElement[bool]]:
+    if wanted.sha256:
+        yield JobRow.files.any(JobFileRow.sha256 == wanted.sha256.lower())
+    if wanted.filename:
+        yield JobRow.files.any(_holds(JobFileRow.filename, wanted.filename))
+    if wanted.exhibit_ref:
+        yield JobRow.exhibit_ref.regexp_match(f"^{_any_case(wanted.exhibit_ref)}$")
+    if wanted.camera:
+        yield _holds(JobRow.camera_label, wanted.camera)
+    if wanted.verdict:
+        own, best = JobRow.result["verdict"], JobRow.result[("candidates", 0, "verdict")]
+        yield func.coalesce(own.as_string(), best.as_string()) == wanted.verdict
+    if text := wanted.text:
+        columns = JobRow.case_ref, JobRow.exhibit_ref, JobRow.exhibit_note, JobRow.camera_label
+        file = _holds(JobFileRow.filename, text)
+        if re.fullmatch(r"[0-9a-fA-F]{8,64}", text):
+            file |= JobFileRow.sha256.startswith(text.lower())
+        yield or_(*(_holds(column, text) for column in columns), JobRow.files.any(file))
+
+
+def _dates(wanted: JobFilter) -> Iterator[ColumnElement[bool]]:
+    if wanted.since:
+        yield JobRow.created_at >= datetime.combine(wanted.since, time.min, UTC)
+    if wanted.until:
+        yield JobRow.created_at <= datetime.combine(wanted.until, time.max, UTC)
+
+
+def _holds(column: SQLColumnExpression[Any], text: str) -> ColumnElement[bool]:
+    return column.regexp_match(_any_case(text))
+
+
+def _any_case(text: str) -> str:
+    """Spell out each letter's cases and accents, since the databases fold only ASCII."""
+
+    def spellings(letter: str) -> str:
+        cases = {letter, letter.lower(), letter.upper(), letter.casefold(), letter.upper().lower()}
+        cases |= {"σ", "ς"} if "Σ" in cases else set()
+        forms = cases | {unicodedata.normalize("NFD", each) for each in cases}
+        return f"(?:{'|'.join(map(re.escape, sorted(forms)))})"
+
+    return "".join(map(spellings, unicodedata.normalize("NFC", text)))

@@ -1,0 +1,122 @@
+"""What a key that is limited to cases may see. Every look-up by id, and every list, asks here.
+
+A camera belongs to the case in which it was first enrolled, or to the whole lab if that had none.
+It also shows in any case that has chosen to compare a photo with it.
+"""
+
+import json
+import re
+from collections.abc import Collection
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+from sqlalchemy import ColumnElement, SQLColumnExpression, and_, func, or_, select, true
+from sqlalchemy.orm import Session, aliased
+
+from app.platform.callers import cases_in_view
+from app.platform.problems import Problem
+from app.records.audit.models import AuditRow
+from app.records.jobs.kinds import kinds_that
+from app.records.jobs.models import JobRow
+
+Shown = TypeVar("Shown", bound=BaseModel)
+WITHHELD, WITHHELD_LABEL = "withheld", "A camera of another case"
+_CAMERA_ID = re.compile(r"cam_[0-9a-f]{24}")
+_NO_DETAILS = "This concerns a camera of another case, so its details are withheld."
+
+
+def camera_in_view(camera_id: SQLColumnExpression[Any]) -> ColumnElement[bool]:
+    if (cases := cases_in_view()) is None:
+        return true()
+    first, ours, whole = (aliased(JobRow) for _ in range(3))
+    home = select(first.case_ref).where(first.camera_id == camera_id).order_by(first.id).limit(1)
+    searching = kinds_that(lambda kind: kind.searches_library)
+    chosen = (
+        select(ours.id)
+        .outerjoin(whole, whole.id == ours.parent_id)
+        .where(ours.camera_id == camera_id, ours.case_ref.in_(cases))
+        .where(func.coalesce(whole.kind, "").not_in(searching))
+    )
+    return or_(
+        home.correlate_except(first).scalar_subquery().is_(None),
+        chosen.correlate_except(ours, whole).exists(),
+    )
+
+
+def job_in_view() -> ColumnElement[bool]:
+    if (cases := cases_in_view()) is None:
+        return true()
+    return and_(JobRow.case_ref.in_(cases), camera_in_view(JobRow.camera_id))
+
+
+def sees_case(case_ref: str | None) -> bool:
+    return (cases := cases_in_view()) is None or case_ref in cases
+
+
+def sees_camera(session: Session, camera_id: str | None) -> bool:
+    return cases_in_view() is None or camera_id not in _hidden_cameras(session)
+
+
+def case_to_file_under(case_ref: str | None) -> str | None:
+    """A key must be able to see what it submits. With only one case, it need not name it."""
+    cases = cases_in_view()
+    if cases and case_ref is None and len(cases) == 1:
+        return min(cases)
+    if not sees_case(case_ref):
+        named = ", ".join(f"“{each}”" for each in sorted(cases or ())[:5])
+        raise Problem(
+            "forbidden", f"This key is limited to cases. Give `case_ref` as one of them: {named}."
+        )
+    return case_ref
+
+
+def labels_ever(session: Session, camera_ids: Collection[str]) -> set[str]:
+    naming = AuditRow.action.in_(["camera.created", "camera.changed"])
+    logged = session.execute(select(AuditRow.subject, AuditRow.details).where(naming))
+    found = (
+        each.get("after", each).get("label") for camera, each in logged if camera in camera_ids
+    )
+    return set(filter(None, found))
+
+
+def withheld(session: Session, data: Any) -> Any:
+    """Return JSON ``data`` without anything that names a camera which is out of view."""
+    if cases_in_view() is None or not (hidden := _hidden_cameras(session)):
+        return data
+    quotes = "“" in json.dumps(data, ensure_ascii=False)
+    labels = [f"“{label}”" for label in (labels_ever(session, hidden) if quotes else ())]
+
+    def clean(value: Any, theirs: bool = False) -> Any:
+        if isinstance(value, list):
+            return [clean(each, theirs) for each in value]
+        if isinstance(value, str):
+            if value.startswith(tuple(f"For {label}" for label in labels)):
+                return _NO_DETAILS
+            for label in labels if "“" in value else ():
+                value = value.replace(label, WITHHELD_LABEL.lower())
+            return _CAMERA_ID.sub(lambda found: WITHHELD if found[0] in hidden else found[0], value)
+        if not isinstance(value, dict):
+            return value
+        theirs = theirs or value.get("camera_id") in hidden
+        blanks = dict.fromkeys(["fingerprint_id", "job_id"], WITHHELD)
+        blanks |= {"camera_label": WITHHELD_LABEL, "message": _NO_DETAILS, "detail": _NO_DETAILS}
+        return {
+            name: blanks[name] if theirs and name in blanks else clean(each, theirs)
+            for name, each in value.items()
+        }
+
+    return clean(data)
+
+
+def as_seen(session: Session, answer: Shown) -> Shown:
+    if cases_in_view() is None:
+        return answer
+    return type(answer).model_validate(withheld(session, answer.model_dump(mode="json")))
+
+
+def _hidden_cameras(session: Session) -> set[str]:
+    if __name__ not in session.info:
+        used = select(JobRow.camera_id).where(JobRow.camera_id.is_not(None)).distinct().subquery()
+        hidden = select(used.c.camera_id).where(~camera_in_view(used.c.camera_id))
+        session.info[__name__] = set(session.scalars(hidden))
+    return session.info[__name__]

@@ -1,0 +1,98 @@
+// A collection: its groups as contact sheets, and how alike every two photos are.
+
+import { path, start } from "../api.js";
+import { go, toJob } from "../routes.js";
+import { session } from "../session.js";
+import { fill, h, name, plain } from "../ui/dom.js";
+import { count, score } from "../ui/format.js";
+import { field, filledIn, submitter, textInput } from "../ui/forms.js";
+import { card } from "../ui/parts.js";
+import { thumbnail } from "../ui/thumbnail.js";
+import { similarityFigure } from "./similarity.js";
+
+const PHOTOS_AT_ONCE = 24;
+const STAGES = {
+  reading: "Reading the photos",
+  pairing: "Comparing every pair",
+  searching: "Searching for those left over",
+};
+
+function contactSheet(job, images, signal) {
+  const sheet = h("ul.sheet");
+  const more = h("button", { type: "button", onclick: showMore }, "Show more photos");
+  const remarks = ({ joined, score: value, copy_of: original }) => [
+    joined && `Score ${score(value)}${joined === "search" ? ", by the radial search" : ""}. `,
+    original !== null && ["The same picture as ", name(job.files[original].filename), "."],
+  ];
+  function showMore() {
+    const next = images.slice(sheet.children.length, sheet.children.length + PHOTOS_AT_ONCE);
+    const item = (image) =>
+      h("li", {}, thumbnail(job.id, image, 240, signal), name(image.filename), h("p.hint", {}, remarks(image)));
+    sheet.append(...next.map(item));
+    more.hidden = sheet.children.length === images.length;
+  }
+  showMore();
+  return [sheet, h("div.row", {}, more)];
+}
+
+function enrolment(job, number, signal) {
+  if (!session.canSubmit() || job.files[0].purged_at) return null;
+  const form = h("form.stack");
+  const submit = async () => {
+    const details = Object.fromEntries(filledIn(form));
+    go(toJob((await start(path`jobs/${job.id}/groups/${number}/enrol`, details)).id), signal);
+  };
+  const label = textInput({ name: "label", required: true, maxlength: 200, value: `Unknown camera ${number}` });
+  fill(
+    form,
+    field("Label", label, "The new fingerprint is compared with every camera of its size in the library."),
+    submitter(form, `Enrol group ${number}`, "Not enrolled", submit),
+  );
+  return h("details", {}, h("summary", {}, "Enrol as an unknown camera"), form);
+}
+
+function sheets(job, signal) {
+  const { groups, ungrouped, unusable } = job.result;
+  const group = ({ number, images, pictures }) =>
+    card(
+      `Group ${number}`,
+      h("p.hint", {}, count(images.length, "photo"), pictures < images.length && `, of ${count(pictures, "picture")}`),
+      contactSheet(job, images, signal),
+      enrolment(job, number, signal),
+    );
+  return [
+    groups.map(group),
+    ungrouped.length > 0 &&
+      card(
+        "In no group",
+        h("p.hint", {}, "Any of these may still come from a group’s camera, and hold too little noise to show it."),
+        contactSheet(job, ungrouped, signal),
+      ),
+    unusable.length > 0 &&
+      card("Files that could not be used", unusable.map(({ error }) => h("p", {}, plain(error.detail)))),
+  ];
+}
+
+export function groupingView(job, banner, signal) {
+  return {
+    starting: `Sorting ${count(job.files.length, "photo")}.`,
+    onEvent({ name: kind, data }) {
+      if (kind !== "progress") return;
+      banner.showProgress(STAGES[data.stage] ?? "Working", `Step ${data.done} of ${data.total}`, data);
+    },
+    present(finished) {
+      const { groups, ungrouped, warnings, false_match_rate: rate } = finished.result;
+      const grouped = groups.reduce((sum, { images }) => sum + images.length, 0);
+      return {
+        outcome: {
+          title: groups.length ? count(groups.length, "group") : "No groups",
+          tone: warnings.length ? "warned" : groups.length && "match",
+          text: `${grouped} of ${count(grouped + ungrouped.length, "photo")} share a sensor’s noise with others. Two groups may still come from one camera.`,
+          small: rate.statement,
+        },
+        beside: similarityFigure(finished.result),
+        below: sheets(finished, signal),
+      };
+    },
+  };
+}

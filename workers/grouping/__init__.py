@@ -1,0 +1,1 @@
+"""A grouping's work, in steps that any worker can take and that survive any worker's death."""

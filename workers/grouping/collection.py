@@ -1,0 +1,140 @@
+"""Every photo's window, and every pair's score. Only a few hundred are in memory at once."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from app.platform.problems import Problem
+from app.prnu.compute.threads import in_parallel
+from app.prnu.decision.likeness import same_picture_bar
+from app.prnu.many import windows
+from app.prnu.photo import Hints, NoUsableSignal, Photo, Shape
+from app.records.jobs.models import JobFileRow
+from workers.attempt import Attempt
+from workers.grouping.shelf import Arrays, Shelf
+from workers.queries import no_signal
+from workers.reading import read_photo
+
+_PHOTOS_A_CHUNK, _CHUNKS_A_BLOCK = 40, 10
+_STRIP_BYTES = int(np.prod(windows.STRIP_SHAPE))
+Span = tuple[slice, slice]
+
+
+@dataclass(eq=False)
+class Collection:
+    attempt: Attempt
+    files: list[JobFileRow]
+    shelf: Shelf
+
+    @property
+    def chunks(self) -> range:
+        return range(-(-len(self.files) // _PHOTOS_A_CHUNK))
+
+    @property
+    def block_pairs(self) -> list[tuple[int, int]]:
+        blocks = range(-(-len(self.chunks) // _CHUNKS_A_BLOCK))
+        return list(combinations_with_replacement(blocks, 2))
+
+    @cached_property
+    def errors(self) -> list[dict[str, str] | None]:
+        """Say, for each file, why it cannot be used."""
+        return [error for at in self.chunks for error in json.loads(str(self.chunk(at)["errors"]))]
+
+    def shape(self, photo: int) -> Shape:
+        """Return the photo's shape as it lies on its long side."""
+        return tuple(sorted((self.files[photo].height or 0, self.files[photo].width or 0)))
+
+    def photo(self, at: int) -> Photo:
+        """Of what the file says about itself, only how it was compressed is kept."""
+        self.attempt.check()
+        photo = read_photo(self.attempt.runtime, self.files[at])
+        hints = Hints(jpeg_quality=photo.hints.jpeg_quality, jpeg_table=photo.hints.jpeg_table)
+        return Photo(photo.pixels, hints)
+
+    def chunk(self, chunk: int) -> Arrays:
+        return self.shelf.arrays(f"reading-{chunk}", partial(self._read, chunk))
+
+    def pairs(self, first: int, second: int) -> Arrays:
+        return self.shelf.arrays(f"pairing-{first}-{second}", partial(self._pair, first, second))
+
+    def all_pairs(self) -> Iterator[tuple[Span, np.ndarray, np.ndarray]]:
+        """Yield each block of the square of all photos: its place, scores and likenesses."""
+        size = _PHOTOS_A_CHUNK * _CHUNKS_A_BLOCK
+        for pair in self.block_pairs:
+            found, (rows, columns) = (
+                self.pairs(*pair),
+                (np.s_[at * size : (at + 1) * size] for at in pair),
+            )
+            yield (rows, columns), found["z"], found["alike"]
+            if rows != columns:
+                yield (columns, rows), found["z"].mT, found["alike"].T
+
+    def noise(self, members: list[tuple[int, bool]]) -> np.ndarray:
+        """Return the sum of some photos' windows, each turned half round if it says so."""
+        total = np.zeros((windows.STRIPS, *windows.STRIP_SHAPE), np.int16)
+        for photo, turned in members:
+            chunk, at = divmod(photo, _PHOTOS_A_CHUNK)
+            for strip in range(windows.STRIPS):
+                total[strip] += self._strips(chunk, strip, at, 1)[0, :: -1 if turned else 1]
+        return windows.as_noise(total, self.shape(members[0][0]))
+
+    def _positions(self, chunk: int) -> range:
+        return range(len(self.files))[chunk * _PHOTOS_A_CHUNK : (chunk + 1) * _PHOTOS_A_CHUNK]
+
+    def _read(self, chunk: int) -> Arrays:
+        positions = self._positions(chunk)
+        strips = np.zeros((windows.STRIPS, len(positions), *windows.STRIP_SHAPE), np.int8)
+        sketches = np.zeros((len(positions), *windows.SKETCHES_SHAPE), np.int8)
+        scenery = np.zeros(len(positions))
+
+        def read(at: int) -> dict[str, str] | None:
+            try:
+                window = windows.window_of(self.photo(positions[at]))
+            except NoUsableSignal as error:
+                problem = no_signal(self.files[positions[at]].filename, error)
+                return {"code": problem.code, "detail": problem.detail}
+            except Problem as problem:
+                return {"code": problem.code, "detail": problem.detail}
+            strips[:, at], sketches[at], scenery[at] = (
+                window.strips,
+                window.sketches,
+                window.scenery,
+            )
+            return None
+
+        errors = in_parallel(read, range(len(positions)))
+        with self.shelf.writing(f"strips-{chunk}") as file:
+            file.write(strips.data)
+        return {"sketches": sketches, "scenery": scenery, "errors": json.dumps(errors)}
+
+    def _strips(
+        self, chunk: int, strip: int, first: int = 0, count: int | None = None
+    ) -> np.ndarray:
+        held = len(self._positions(chunk))
+        offset, size = (strip * held + first) * _STRIP_BYTES, (count or held) * _STRIP_BYTES
+        values = np.fromfile(self.shelf.folder / f"strips-{chunk}", np.int8, size, offset=offset)
+        return values.reshape(-1, *windows.STRIP_SHAPE)
+
+    def _block(self, block: int) -> tuple[windows.Strips, np.ndarray, np.ndarray]:
+        chunks = self.chunks[block * _CHUNKS_A_BLOCK : (block + 1) * _CHUNKS_A_BLOCK]
+        read = [self.chunk(chunk) for chunk in chunks]
+
+        def strips(strip: int) -> np.ndarray:
+            self.attempt.check()
+            return np.concatenate([self._strips(chunk, strip) for chunk in chunks])
+
+        sketches, scenery = (
+            np.concatenate([each[name] for each in read]) for name in ("sketches", "scenery")
+        )
+        return strips, sketches, scenery
+
+    def _pair(self, first: int, second: int) -> Arrays:
+        ours = self._block(first)
+        theirs = ours if first == second else self._block(second)
+        bar = same_picture_bar(np.minimum.outer(ours[2], theirs[2]))
+        alike = windows.resemblance(ours[1], theirs[1]) > bar
+        return {"z": windows.correlations(ours[0], theirs[0]) * ~alike, "alike": alike}

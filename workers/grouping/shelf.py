@@ -1,0 +1,41 @@
+"""What a grouping has worked out so far, in its scratch folder.
+
+A file is there whole or not at all, and whatever is missing is worked out when it is needed. So a
+step may run twice, or never.
+"""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+Arrays = dict[str, Any]
+
+
+class Shelf:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def has(self, name: str) -> bool:
+        return (self.folder / name).exists()
+
+    def arrays(self, name: str, make: Callable[[], Arrays]) -> Arrays:
+        if not self.has(name):
+            made = make()
+            with self.writing(name) as file:
+                np.savez(file, allow_pickle=False, **made)
+        with np.load(self.folder / name, allow_pickle=False) as stored:
+            return dict(stored)
+
+    @contextmanager
+    def writing(self, name: str) -> Iterator[IO[bytes]]:
+        descriptor, unfinished = tempfile.mkstemp(dir=self.folder)
+        with os.fdopen(descriptor, "wb") as file:
+            yield file
+            file.flush()
+            os.fsync(descriptor)
+        Path(unfinished).replace(self.folder / name)

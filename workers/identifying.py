@@ -1,0 +1,29 @@
+"""The identification task."""
+
+from sqlalchemy.orm import Session
+
+from app.features.identifications.schemas import ScreenedCamera
+from app.records.jobs.models import JobRow
+from workers.attempt import Attempt
+from workers.fanning import fan_out, match_part
+from workers.memory import WorkerMemory
+from workers.queries import described, extract, share
+from workers.screening import shortlisted
+
+
+def run_identification(attempt: Attempt, memory: WorkerMemory) -> None:
+    """Extract the residual once, and queue a match for each camera. The last of them ranks all."""
+    query, request = extract(attempt), attempt.job.request
+    photo = described(attempt.job.files[0], query.photo).model_dump()
+    chosen, screened = request["fingerprint_ids"], list[ScreenedCamera]()
+    if len(chosen) > request.get("shortlist", len(chosen)):
+        chosen, screened = shortlisted(attempt, query, chosen, request["shortlist"])
+    share(attempt, memory, query)
+
+    def parts(session: Session, job: JobRow) -> list[JobRow]:
+        made = [match_part(session, job, job.files[0], each, query=photo) for each in chosen]
+        if screened:  # The job's own request is sealed, so a part carries this to the ranking.
+            made[0].request |= {"screened_only": [each.model_dump() for each in screened]}
+        return made
+
+    fan_out(attempt, "comparing", parts)
