@@ -14,6 +14,7 @@ PARTS = {
         numerics.table_rate,
         numerics.methods,
         service.growth,
+        service.wider,
         service.first_job,
         service.identification,
         service.throughput,

@@ -18,31 +18,37 @@ _CAMERAS = 6
 _JOBS = 24
 
 
-def _finish(service: Service, accepted: httpx.Response) -> dict[str, Any]:
+def finish(service: Service, accepted: httpx.Response) -> dict[str, Any]:
     for _ in service.stream(accepted):
         pass
     return dict(service.result(accepted))
 
 
-def _enrol(service: Service, subject: Subject) -> str:
+def enrol_subject(service: Service, subject: Subject) -> str:
     camera, files = service.new_camera(), [(p.name, p.read_bytes()) for p in subject.references]
-    _finish(service, service.enrol(camera, files))
+    finish(service, service.enrol(camera, files))
     return str(camera)
 
 
-def _match(service: Service, camera: str, photo: Path, verdict: str = "match") -> None:
-    found = _finish(service, service.submit(camera, photo.read_bytes()))["verdict"]
+def _match(
+    service: Service, camera: str, photo: Path, verdict: str = "match", **fields: str
+) -> None:
+    found = finish(service, service.submit(camera, photo.read_bytes(), **fields))["verdict"]
     if found != verdict:
         raise RuntimeError(f"{photo.name} gave {found}")
 
 
-def _peak_megabytes(service: Service, work: Callable[[], object]) -> float:
+def peak_megabytes(service: Service, work: Callable[[], object]) -> float:
     """Return the worker's highest resident memory during ``work``. Linux only."""
     (worker,) = service.worker_processes().values()
     Path(f"/proc/{worker.pid}/clear_refs").write_text("5")
     work()
     status = Path(f"/proc/{worker.pid}/status").read_text()
     return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+
+
+def _enrol_into(cameras: list[str], service: Service, subject: Subject) -> None:
+    cameras.append(enrol_subject(service, subject))
 
 
 def growth(folder: Path) -> Iterator[Row]:
@@ -52,10 +58,10 @@ def growth(folder: Path) -> Iterator[Row]:
         with running("embedded") as service:
             cameras: list[str] = []
             start = time.perf_counter()
-            enrolling = _peak_megabytes(service, lambda: cameras.append(_enrol(service, subject)))  # noqa: B023
+            enrolling = peak_megabytes(service, partial(_enrol_into, cameras, service, subject))
             per_photo = (time.perf_counter() - start) / REFERENCES
             job = partial(_match, service, cameras[0], subject.own)
-            matching = _peak_megabytes(service, job)
+            matching = peak_megabytes(service, job)
             taken = seconds(job, 3 if megapixels < 20 else 1)
         yield [
             f"{megapixels}",
@@ -66,10 +72,22 @@ def growth(folder: Path) -> Iterator[Row]:
         ]
 
 
+def wider(folder: Path) -> Iterator[Row]:
+    subject = Subject(folder, 12).write()
+    yield ["Search of a 12 MP stranger", "Seconds", "Peak, MB"]
+    with running("embedded") as service:
+        camera = enrol_subject(service, subject)
+        for search in ("standard", "thorough", "exhaustive"):
+            job = partial(_match, service, camera, subject.stranger, "no_match", search=search)
+            start = time.perf_counter()
+            peak = peak_megabytes(service, job)
+            yield [search, f"{time.perf_counter() - start:.1f}", f"{peak:.0f}"]
+
+
 def first_job(folder: Path) -> Iterator[Row]:
     subject = Subject(folder, MEGAPIXELS).write()
     with running("embedded") as service:
-        job = partial(_match, service, _enrol(service, subject), subject.own)
+        job = partial(_match, service, enrol_subject(service, subject), subject.own)
         service.api.kill()
         service.start_api()
         while not service.worker_processes():
@@ -85,10 +103,10 @@ def identification(folder: Path) -> Iterator[Row]:
     subject = Subject(folder, MEGAPIXELS).write()
     photo = subject.stranger.read_bytes()
     with running("embedded") as service:
-        cameras = [_enrol(service, subject) for _ in range(_CAMERAS)]
+        cameras = [enrol_subject(service, subject) for _ in range(_CAMERAS)]
         single = seconds(partial(_match, service, cameras[0], subject.own))
         one, every = (
-            seconds(lambda ids=ids: _finish(service, service.identify(photo, camera_ids=ids)))  # type: ignore[misc]
+            seconds(lambda ids=ids: finish(service, service.identify(photo, camera_ids=ids)))  # type: ignore[misc]
             for ids in (cameras[:1], cameras)
         )
     further = (every - one) / (_CAMERAS - 1)
@@ -101,7 +119,7 @@ def throughput(folder: Path) -> Iterator[Row]:
     yield ["Celery worker processes", "12 MP matches a minute", "Ratio"]
     for workers in (1, 2):
         with running("deployed", workers=workers) as service, ThreadPoolExecutor(4) as clients:
-            job = partial(_match, service, _enrol(service, subject), subject.own)
+            job = partial(_match, service, enrol_subject(service, subject), subject.own)
             start = time.perf_counter()
             for done in [clients.submit(job) for _ in range(_JOBS)]:
                 done.result()

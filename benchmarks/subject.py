@@ -18,7 +18,7 @@ from app.validation.corpus import read_photo
 from app.validation.corrections import corrections
 
 # Weak enough for scores like those of real cameras.
-_STRENGTH = 0.0015
+STRENGTH = 0.0015
 REFERENCES = 3
 
 
@@ -49,7 +49,7 @@ class Subject:
     def write(self) -> "Subject":
         if self.stranger.exists():
             return self
-        camera = SimulatedCamera(self.shape, 1, strength=_STRENGTH)
+        camera = SimulatedCamera(self.shape, 1, strength=STRENGTH)
         for shot, path in enumerate(self.references):
             Image.fromarray(camera.photo(shot, flat=True)).save(path, quality=92)
         corrected = corrections("polynomial")[0].transform(camera.photo(9))

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
+from PIL import ExifTags, Image
 
 from app.prnu.simulate import Lens, SimulatedCamera
 
@@ -59,3 +59,16 @@ def spliced(sensor, other):
     own, foreign = (SimulatedCamera(SHAPE, each).photo(700) for each in (sensor, other))
     own[:300, :400] = foreign[:300, :400]
     return encode(own)
+
+
+def collection(sensors, each, shape=SHAPE):
+    """Return (name, JPEG) pairs of uncorrected photos. A name starts with its sensor."""
+    return [(f"{s}-{n}.jpg", query(s, n, None, shape)) for s in sensors for n in range(each)]
+
+
+def with_exif(jpeg, **tags):
+    exif = Image.Exif()
+    for name, value in tags.items():
+        inner = name in ("BodySerialNumber", "DateTimeOriginal")
+        (exif.get_ifd(ExifTags.IFD.Exif) if inner else exif)[ExifTags.Base[name]] = value
+    return encode(np.asarray(Image.open(io.BytesIO(jpeg))), exif=exif)

@@ -172,6 +172,11 @@ class Service:
     def identify(self, image, **fields):
         return self.http.post("/v1/identifications", data=fields, files={"image": ("q.jpg", image)})
 
+    def send_photos(self, route, images, headers=None, **fields):
+        """Post (name, bytes) pairs to batches, comparisons, groupings or uploads."""
+        files = [("images", image) for image in images]
+        return self.http.post(f"/v1/{route}", data=fields, files=files, headers=headers)
+
     def job(self, accepted):
         """``accepted`` is a 202 or a job's id, here and below."""
         return self.http.get(f"/v1/jobs/{job_id(accepted)}").raise_for_status().json()

@@ -34,6 +34,7 @@ TITLES = {
     "imported_fingerprint": "The fingerprint was imported",
     "metadata_names_other_camera": "The metadata names another camera than the one that matches",
     "metadata_names_this_camera": "The metadata names a camera that does not match",
+    "mixed_references": "The references seem to come from more than one camera",
     "not_compared": "A photo could not be examined",
     "partial_evidence": "Only part of the photo holds the sensor's noise",
     "partial_image": "The file is damaged",
@@ -54,6 +55,7 @@ TITLES = {
     "several_matches": "One photo matches more than one camera",
     "size_unexplained": "The photo's size is unexplained",
     "uncalibrated_settings": "The settings are not those of the calibration",
+    "unconfirmed_references": "Some references were too weak to check",
     "unlike_earlier_fingerprint": "The fingerprint differs from the camera's last one",
     "weak_fingerprint": "The fingerprint is weak",
 }

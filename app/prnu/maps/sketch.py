@@ -13,6 +13,8 @@ LONG_SIDE = 192
 _STEPS_PER_SIGMA = 32
 # In grey levels. Below the first there is only rounding, and above the second more than noise.
 _LEAST_CONTRAST, _SCENE_CONTRAST = 0.05, 0.7
+# At full size. A small photo's thumbnail has averaged little of it away.
+_NOISE_CONTRAST = 8.0
 
 
 def sketch(pixels: np.ndarray, sensor_side: float | None = None) -> np.ndarray:
@@ -37,7 +39,7 @@ def sketch_and_scenery(
     power = ndimage.uniform_filter(detail**2, 5).clip(0)
     detail *= _STEPS_PER_SIGMA / np.sqrt(power + _LEAST_CONTRAST**2)
     return np.rint(detail).clip(-127, 127).astype(np.int8), float(
-        np.mean(power > _SCENE_CONTRAST**2)
+        np.mean(power > max(_SCENE_CONTRAST, _NOISE_CONTRAST / step) ** 2)
     )
 
 

@@ -34,12 +34,13 @@ def document(report):
     return pdf.render(report, saved("JPEG"))
 
 
-def test_the_signed_page_has_the_case_the_verdict_and_what_qualifies_it(report, document):
+def test_the_first_page_has_the_case_the_verdict_and_what_qualifies_it(report, document):
     first = reading.pages(document)[0]
-    expected = ["Example Laboratory", "Examiner 2", "2026-04-17 09:30:05 UTC", "Signature"]
+    expected = ["Example Laboratory", "Examiner 2", "2026-04-17 09:30:05 UTC"]
     expected += ["812.4, above the threshold of 61.0", "subject to the 1 warning", "1 in 1,000,000"]
-    expected += [report.result.query.sha256, WARNING["message"], "No match is not exclusion"]
+    expected += [report.result.query.sha256, WARNING["message"]]
     assert [each for each in expected if each not in first] == []
+    assert "No match is not exclusion" in reading.text(document).partition("Signature")[0]
 
 
 def test_every_page_is_numbered_and_names_its_report(report, document):
@@ -70,9 +71,9 @@ def test_without_the_photo_no_figure_holds_it(report, document):
     assert reading.opened(without).pages[0].mediabox.width == 612
 
 
-def test_no_match_is_not_exclusion_and_its_profile_is_marked():
+def test_no_match_is_not_exclusion_and_has_no_profile():
     text = text_of(examples.match_report(examples.match_result(-3.0)))
-    assert "It does not exclude it." in text and "not meaningful" in text
+    assert "It does not exclude it." in text and "α" not in text
     assert "supports the proposition" not in text
 
 

@@ -21,7 +21,8 @@ export function batchView(job, banner, signal) {
     keepsElement: true,
     starting: `Queueing ${count(job.files.length, "photo")}.`,
     onEvent({ name: kind, data }) {
-      if (kind === "row") banner.showProgress("Matching", `${data.done} of ${data.total} done`, data);
+      if (kind === "row")
+        banner.showProgress("Matching", `${data.done} of ${data.total} done`, data);
     },
     settled: stop,
     abandon: stop,

@@ -12,7 +12,8 @@ function wording(result) {
   const { verdict, support, warnings } = result;
   if (warnings.some(({ code }) => code === "same_picture"))
     return { title: "The same picture", tone: "warned", text: support.statement };
-  if (fallsJustShort(result)) return { title: SHORT_OF_A_MATCH, tone: "warned", text: support.statement };
+  if (fallsJustShort(result))
+    return { title: SHORT_OF_A_MATCH, tone: "warned", text: support.statement };
   if (verdict !== "match")
     return {
       title: "No match",
@@ -32,7 +33,10 @@ function findings({ verdict, evidence, geometry, photos, reference }) {
     ` standing for the sensor, this is the other: ${geometry.description}`,
   ];
   const said = photos.map((photo) => h("p", {}, name(photo.filename), ": ", claims(photo)));
-  return card("Findings", facts({ Control: score(evidence.control_cpce), Map: map, "Metadata claims": said }));
+  return card(
+    "Findings",
+    facts({ Control: score(evidence.control_cpce), Map: map, "Metadata claims": said }),
+  );
 }
 
 export function comparisonView(job, banner, signal) {
@@ -47,7 +51,8 @@ export function comparisonView(job, banner, signal) {
     element: h("div.columns.pair", {}, job.files.map(photo)),
     starting: "Reading both photos and extracting their noise.",
     onEvent({ name: kind, data }) {
-      if (kind === "annulus") banner.showProgress("Searching", `Annulus ${data.done} of ${data.total}`, data);
+      if (kind === "annulus")
+        banner.showProgress("Searching", `Annulus ${data.done} of ${data.total}`, data);
     },
     present: ({ result }) => ({
       outcome: {

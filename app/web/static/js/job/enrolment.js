@@ -22,14 +22,17 @@ const COLUMNS = [
 
 /** Each file as the fingerprint of its own lens saw it. */
 function fates({ images, other_lenses: others }) {
-  const own = (at) => others.map((each) => each.images[at]).find(({ code }) => code !== "other_lens");
+  const own = (at) =>
+    others.map((each) => each.images[at]).find(({ code }) => code !== "other_lens");
   return images.map((image, at) => (image.code === "other_lens" && own(at)) || image);
 }
 
 function outcome(result) {
   const { imported, quality, warnings, other_lenses: others } = result;
   const images = fates(result);
-  const made = others.length ? `Fingerprints of ${others.length + 1} lenses were` : "The fingerprint was";
+  const made = others.length
+    ? `Fingerprints of ${others.length + 1} lenses were`
+    : "The fingerprint was";
   const used = images.filter((image) => image.used).length;
   const leftOut = images.length - used;
   return {
@@ -82,7 +85,10 @@ export function enrolmentView(job, banner) {
         beside: h("div.stack", {}, [result, ...result.other_lenses].map(qualityCard)),
         below:
           leftOutFirst.length > 0 &&
-          card("References", h("div.references", {}, table("Outcome of each reference", COLUMNS, leftOutFirst))),
+          card(
+            "References",
+            h("div.references", {}, table("Outcome of each reference", COLUMNS, leftOutFirst)),
+          ),
       };
     },
   };

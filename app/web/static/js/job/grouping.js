@@ -27,7 +27,13 @@ function contactSheet(job, images, signal) {
   function showMore() {
     const next = images.slice(sheet.children.length, sheet.children.length + PHOTOS_AT_ONCE);
     const item = (image) =>
-      h("li", {}, thumbnail(job.id, image, 240, signal), name(image.filename), h("p.hint", {}, remarks(image)));
+      h(
+        "li",
+        {},
+        thumbnail(job.id, image, 240, signal),
+        name(image.filename),
+        h("p.hint", {}, remarks(image)),
+      );
     sheet.append(...next.map(item));
     more.hidden = sheet.children.length === images.length;
   }
@@ -42,10 +48,19 @@ function enrolment(job, number, signal) {
     const details = Object.fromEntries(filledIn(form));
     go(toJob((await start(path`jobs/${job.id}/groups/${number}/enrol`, details)).id), signal);
   };
-  const label = textInput({ name: "label", required: true, maxlength: 200, value: `Unknown camera ${number}` });
+  const label = textInput({
+    name: "label",
+    required: true,
+    maxlength: 200,
+    value: `Unknown camera ${number}`,
+  });
   fill(
     form,
-    field("Label", label, "The new fingerprint is compared with every camera of its size in the library."),
+    field(
+      "Label",
+      label,
+      "The new fingerprint is compared with every camera of its size in the library.",
+    ),
     submitter(form, `Enrol group ${number}`, "Not enrolled", submit),
   );
   return h("details", {}, h("summary", {}, "Enrol as an unknown camera"), form);
@@ -56,7 +71,12 @@ function sheets(job, signal) {
   const group = ({ number, images, pictures }) =>
     card(
       `Group ${number}`,
-      h("p.hint", {}, count(images.length, "photo"), pictures < images.length && `, of ${count(pictures, "picture")}`),
+      h(
+        "p.hint",
+        {},
+        count(images.length, "photo"),
+        pictures < images.length && `, of ${count(pictures, "picture")}`,
+      ),
       contactSheet(job, images, signal),
       enrolment(job, number, signal),
     );
@@ -65,11 +85,18 @@ function sheets(job, signal) {
     ungrouped.length > 0 &&
       card(
         "In no group",
-        h("p.hint", {}, "Any of these may still come from a group’s camera, and hold too little noise to show it."),
+        h(
+          "p.hint",
+          {},
+          "Any of these may still come from a group’s camera, and hold too little noise to show it.",
+        ),
         contactSheet(job, ungrouped, signal),
       ),
     unusable.length > 0 &&
-      card("Files that could not be used", unusable.map(({ error }) => h("p", {}, plain(error.detail)))),
+      card(
+        "Files that could not be used",
+        unusable.map(({ error }) => h("p", {}, plain(error.detail))),
+      ),
   ];
 }
 
@@ -78,7 +105,11 @@ export function groupingView(job, banner, signal) {
     starting: `Sorting ${count(job.files.length, "photo")}.`,
     onEvent({ name: kind, data }) {
       if (kind !== "progress") return;
-      banner.showProgress(STAGES[data.stage] ?? "Working", `Step ${data.done} of ${data.total}`, data);
+      banner.showProgress(
+        STAGES[data.stage] ?? "Working",
+        `Step ${data.done} of ${data.total}`,
+        data,
+      );
     },
     present(finished) {
       const { groups, ungrouped, warnings, false_match_rate: rate } = finished.result;

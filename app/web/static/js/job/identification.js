@@ -37,7 +37,8 @@ const SCREENED_COLUMNS = [
 function screenedOnly(cameras) {
   if (!cameras.length) return null;
   const body = h("div");
-  const ontoggle = () => fill(body, table("Cameras that were only screened", SCREENED_COLUMNS, cameras));
+  const ontoggle = () =>
+    fill(body, table("Cameras that were only screened", SCREENED_COLUMNS, cameras));
   return h(
     "details.card",
     { ontoggle },

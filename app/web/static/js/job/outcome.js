@@ -25,7 +25,8 @@ export function verdictBadge({ verdict, support, warnings }, { quiet = false } =
   if (fallsJustShort({ verdict, support })) return badge(SHORT_OF_A_MATCH, "caution");
   if (isPartial({ warnings })) return badge(MATCH_IN_PART, "caution");
   const text = verdict === "match" ? "Match" : "No match";
-  if (warnings.length && !(quiet && verdict !== "match")) return badge(`${text}, with warnings`, "caution");
+  if (warnings.length && !(quiet && verdict !== "match"))
+    return badge(`${text}, with warnings`, "caution");
   return badge(text, verdict === "match" && "strong");
 }
 
@@ -46,7 +47,9 @@ function outcomeBadge(job) {
 
 export function subject(job) {
   if (hasPhoto(job)) return name(job.files[0].filename || "Unnamed photo");
-  return job.camera_id ? words(job.kind) : `${words(job.kind)} of ${count(job.files.length, "photo")}`;
+  return job.camera_id
+    ? words(job.kind)
+    : `${words(job.kind)} of ${count(job.files.length, "photo")}`;
 }
 
 export const caseLink = (reference) =>
@@ -59,7 +62,9 @@ export const JOB_COLUMNS = [
   {
     title: "Camera",
     cell: (job) =>
-      job.camera_label ? name(job.camera_label) : hasPhoto(job) && h("span.muted", {}, "Identification"),
+      job.camera_label
+        ? name(job.camera_label)
+        : hasPhoto(job) && h("span.muted", {}, "Identification"),
   },
   { title: "Case", cell: (job) => job.case_ref && caseLink(job.case_ref) },
   { title: "Submitted", cell: (job) => time(job.created_at) },

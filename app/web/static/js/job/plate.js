@@ -77,12 +77,7 @@ export function photoPlate(jobId, { width, height }, signal) {
   }
 
   return {
-    element: h(
-      "figure.plate",
-      {},
-      canvas,
-      h("figcaption", {}, legend, note),
-    ),
+    element: h("figure.plate", {}, canvas, h("figcaption", {}, legend, note)),
 
     /** Lights the annuli computed so far in one pass, the newest most brightly. */
     showPass(events) {

@@ -22,12 +22,16 @@ const CLAIMS = {
 export function claims({ metadata }) {
   if (!metadata) return null;
   const said = Object.entries(CLAIMS).filter(([key]) => metadata[key]);
-  return said.length ? name(said.map(([key, term]) => `${term} ${metadata[key]}`).join(", ")) : "None";
+  return said.length
+    ? name(said.map(([key, term]) => `${term} ${metadata[key]}`).join(", "))
+    : "None";
 }
 
 function photoFacts([file]) {
   return {
-    File: file.format && `${file.format}, ${pixels(file)}, ${file.bit_depth}-bit, ${fileSize(file.size_bytes)}`,
+    File:
+      file.format &&
+      `${file.format}, ${pixels(file)}, ${file.bit_depth}-bit, ${fileSize(file.size_bytes)}`,
     "SHA-256": code(file.sha256),
     Purged: file.purged_at && time(file.purged_at),
   };

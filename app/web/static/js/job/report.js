@@ -67,8 +67,13 @@ export function reportControls({ route, scope, examiner }, messages) {
 
   function button(label, file, failures, className) {
     const save = () => {
-      const chosen = [...filledIn(options), ...(photosHidden() ? [["include_photo", "false"]] : [])];
-      const query = chosen.filter(([key]) => !(file.includes("json") && ONLY_ON_PAPER.includes(key)));
+      const chosen = [
+        ...filledIn(options),
+        ...(photosHidden() ? [["include_photo", "false"]] : []),
+      ];
+      const query = chosen.filter(
+        ([key]) => !(file.includes("json") && ONLY_ON_PAPER.includes(key)),
+      );
       return download(`${route}/${file}`, { ...scope, ...Object.fromEntries(query) });
     };
     return actionButton(label, failures, "Not downloaded", save, className);
@@ -81,7 +86,12 @@ export function reportControls({ route, scope, examiner }, messages) {
     session.canSubmit() && button("Bundle for another expert", "bundle.zip", outlet),
   ];
   return {
-    shortcut: button(scope ? "Download case report" : "Download report", "report.pdf", messages, "primary"),
+    shortcut: button(
+      scope ? "Download case report" : "Download report",
+      "report.pdf",
+      messages,
+      "primary",
+    ),
     card: h(
       "details.card",
       {},

@@ -42,7 +42,9 @@ function cell(row) {
     row.error && words(row.error.code),
     row.runs > 1 && `${row.runs} runs`,
   ];
-  const about = (row.error ? [row.error.detail] : row.warnings.map(({ message }) => message)).join("\n");
+  const about = (row.error ? [row.error.detail] : row.warnings.map(({ message }) => message)).join(
+    "\n",
+  );
   return h(
     "a.finding",
     { href: toJob(row.job_id), title: about && plain(about), "data-key": row.job_id },
@@ -62,7 +64,9 @@ function byScore(cameraId) {
 /** Returns `{ element, load() }`. `load` resolves to the totals. `scope` names a case or a batch. */
 export function resultsTable(scope, signal) {
   const [body, totals, outlet] = [h("div.scroller"), h("p", { role: "status" }), h("div.stack")];
-  const csv = actionButton("Download CSV", outlet, "Not downloaded", () => download("results.csv", scope));
+  const csv = actionButton("Download CSV", outlet, "Not downloaded", () =>
+    download("results.csv", scope),
+  );
   const order = { column: "", reversed: false };
   let [rows, drawn] = [[], ""];
 
@@ -85,8 +89,15 @@ export function resultsTable(scope, signal) {
       h(
         "tr",
         {},
-        h("th", { scope: "row" }, name(title(exhibit)), exhibit.exhibit_ref && h("p.hint", {}, name(exhibit.filename))),
-        cameras.map(([id, label]) => h("td", { "data-title": plain(label) }, cell(exhibit.cells.get(id)))),
+        h(
+          "th",
+          { scope: "row" },
+          name(title(exhibit)),
+          exhibit.exhibit_ref && h("p.hint", {}, name(exhibit.filename)),
+        ),
+        cameras.map(([id, label]) =>
+          h("td", { "data-title": plain(label) }, cell(exhibit.cells.get(id))),
+        ),
       );
     const matched = ([id, label]) => {
       const found = exhibits.filter(({ cells }) => cells.get(id)?.verdict === "match");
@@ -98,7 +109,16 @@ export function resultsTable(scope, signal) {
       h(
         "table.results",
         { "aria-label": "Exhibits against cameras" },
-        h("thead", {}, h("tr", {}, heading("", "Exhibit"), cameras.map(([id, label]) => heading(id, name(label))))),
+        h(
+          "thead",
+          {},
+          h(
+            "tr",
+            {},
+            heading("", "Exhibit"),
+            cameras.map(([id, label]) => heading(id, name(label))),
+          ),
+        ),
         h("tbody", {}, exhibits.map(line)),
         h("tfoot", {}, h("tr", {}, h("th", { scope: "row" }, "Matched"), cameras.map(matched))),
       ),
@@ -111,7 +131,11 @@ export function resultsTable(scope, signal) {
     { hidden: true },
     h("div.row.spread", {}, h("h2", {}, "Exhibits against cameras"), csv),
     totals,
-    h("p.hint", {}, "Each cell gives the score and its threshold. Open it for the evidence and any warnings."),
+    h(
+      "p.hint",
+      {},
+      "Each cell gives the score and its threshold. Open it for the evidence and any warnings.",
+    ),
     outlet,
     body,
   );

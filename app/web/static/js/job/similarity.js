@@ -9,12 +9,19 @@ const FULL_Z = 12;
 export function similarityFigure({ similarity: { cells, photos }, groups }) {
   if (!cells.length) return null;
   const about = `The agreement between every two photos, in the order of the ${groups.length} groups`;
-  const canvas = h("canvas.similarity", { width: SIDE, height: SIDE, role: "img", "aria-label": about });
+  const canvas = h("canvas.similarity", {
+    width: SIDE,
+    height: SIDE,
+    role: "img",
+    "aria-label": about,
+  });
   const pen = canvas.getContext("2d");
   const edge = (at, of) => Math.round((at * SIDE) / of);
   for (const [row, values] of cells.entries()) {
     for (const [column, z] of values.entries()) {
-      const [x, y, right, bottom] = [column, row, column + 1, row + 1].map((at) => edge(at, cells.length));
+      const [x, y, right, bottom] = [column, row, column + 1, row + 1].map((at) =>
+        edge(at, cells.length),
+      );
       pen.fillStyle = `hsl(192 70% ${98 - 76 * Math.min(Math.max(z, 0) / FULL_Z, 1)}%)`;
       pen.fillRect(x, y, right - x, bottom - y);
     }

@@ -19,7 +19,11 @@ export function correction(title, labels, record, save) {
   fill(
     form,
     h("p.hint", {}, "The audit log keeps the earlier values, and reports say what was changed."),
-    h("div.fields", {}, controls.map((control) => field(labels[control.name], control))),
+    h(
+      "div.fields",
+      {},
+      controls.map((control) => field(labels[control.name], control)),
+    ),
     submitter(form, "Save the correction", "Not saved", submit),
   );
   return h("details.card", {}, h("summary", {}, title), form);

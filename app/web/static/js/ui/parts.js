@@ -54,7 +54,9 @@ export function table(label, columns, rows) {
     h(
       "tr",
       {},
-      columns.map((column) => h("td", { ...align(column), "data-title": column.title }, column.cell(row))),
+      columns.map((column) =>
+        h("td", { ...align(column), "data-title": column.title }, column.cell(row)),
+      ),
     );
   return h(
     "div.scroller",

@@ -30,17 +30,29 @@ const COLUMNS = [
   { title: "Case", cell: (row) => row.case_ref && caseLink(row.case_ref) },
 ];
 
-export async function auditPage({ query: { case_ref, subject: about, action: done }, signal, refresh }) {
+export async function auditPage({
+  query: { case_ref, subject: about, action: done },
+  signal,
+  refresh,
+}) {
   const query = { case_ref, subject: about, action: done };
-  const input = (key, placeholder) => textInput({ name: key, value: query[key], maxlength: 200, placeholder });
+  const input = (key, placeholder) =>
+    textInput({ name: key, value: query[key], maxlength: 200, placeholder });
   const whenEmpty = empty("No entries found", "Each filter must be typed in full.");
   return [
-    pageHead("Audit log", "Who uploaded, viewed, changed or exported what. Nothing in it can be edited."),
+    pageHead(
+      "Audit log",
+      "Who uploaded, viewed, changed or exported what. Nothing in it can be edited.",
+    ),
     filterForm(toAudit, refresh, [
       field("Case reference", input("case_ref")),
       field("Subject", input("subject", "The id of a job or camera")),
       field("Action", input("action", "Such as report.exported")),
     ]),
-    h("div.card", {}, await pagedTable("Audit entries", COLUMNS, "audit", { query, signal, whenEmpty })),
+    h(
+      "div.card",
+      {},
+      await pagedTable("Audit entries", COLUMNS, "audit", { query, signal, whenEmpty }),
+    ),
   ];
 }

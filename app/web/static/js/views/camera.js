@@ -22,7 +22,10 @@ const DETAILS = {
 
 function fingerprintCard(fingerprint) {
   if (!fingerprint)
-    return card("Fingerprint", h("p.muted", {}, "None is in use. One is made from reference photos."));
+    return card(
+      "Fingerprint",
+      h("p.muted", {}, "None is in use. One is made from reference photos."),
+    );
   const { id, quality } = fingerprint;
   const outlet = h("div.stack");
   const exporter = (format) =>

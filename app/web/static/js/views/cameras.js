@@ -15,8 +15,7 @@ const COLUMNS = [
   { title: "Label", cell: ({ id, label }) => h("a", { href: toCamera(id) }, name(label)) },
   {
     title: "Fingerprint",
-    cell: ({ fingerprint }) =>
-      fingerprint ? qualityBadge(fingerprint.quality) : badge("None"),
+    cell: ({ fingerprint }) => (fingerprint ? qualityBadge(fingerprint.quality) : badge("None")),
   },
   {
     title: "Make and model",

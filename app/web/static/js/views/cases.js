@@ -26,8 +26,13 @@ const CASE_COLUMNS = [
 
 function filters(query, refresh) {
   const menu = (key, values) =>
-    select({ name: key }, [["", "Any"], ...values.map((value) => [value, words(value)])], query[key]);
-  const text = (key, placeholder) => textInput({ name: key, maxlength: 200, value: query[key], placeholder });
+    select(
+      { name: key },
+      [["", "Any"], ...values.map((value) => [value, words(value)])],
+      query[key],
+    );
+  const text = (key, placeholder) =>
+    textInput({ name: key, maxlength: 200, value: query[key], placeholder });
   const day = (key) => h("input", { type: "date", name: key, value: query[key] });
   return filterForm(toCases, refresh, [
     field("Search", text("text", "File, hash, exhibit or camera")),
@@ -74,7 +79,12 @@ async function casePage({ query, signal, refresh }, examine) {
   const report = jobs.found ? reportControls(source, messages) : {};
   keepFresh(async () => (await Promise.all([jobs.load(), results.load()]))[0], signal);
   return [
-    pageHead(["Case ", name(query.case)], h("a", { href: "#/cases" }, "All cases"), examine, report.shortcut),
+    pageHead(
+      ["Case ", name(query.case)],
+      h("a", { href: "#/cases" }, "All cases"),
+      examine,
+      report.shortcut,
+    ),
     messages,
     results.element,
     report.card,
@@ -91,7 +101,8 @@ export async function casesPage(route) {
   if (query.case) return casePage(route, examine);
   const filtered = SEARCHES.some((key) => query[key]);
   const [cases, jobs] = await Promise.all([
-    !filtered && pagedTable("List of cases", CASE_COLUMNS, "cases", { query: { limit: 8 }, signal }),
+    !filtered &&
+      pagedTable("List of cases", CASE_COLUMNS, "cases", { query: { limit: 8 }, signal }),
     jobList(query, signal),
   ]);
   if (!filtered) keepFresh(jobs.load, signal);

@@ -17,7 +17,8 @@ function exhibitControls() {
   const controlsOf = (file) => {
     const input = (what, more) =>
       textInput({ placeholder: what, "aria-label": `${what} of ${plain(file.name)}`, ...more });
-    if (!made.has(file)) made.set(file, [input("Exhibit number", { maxlength: 200 }), input("Note")]);
+    if (!made.has(file))
+      made.set(file, [input("Exhibit number", { maxlength: 200 }), input("Note")]);
     return made.get(file);
   };
   return {

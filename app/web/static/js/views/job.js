@@ -23,7 +23,9 @@ import { caution, fault, pageHead } from "../ui/parts.js";
 
 const uploadView = () => ({
   onEvent() {},
-  present: () => ({ outcome: { title: "Stored", text: "These photos serve a batch or a grouping." } }),
+  present: () => ({
+    outcome: { title: "Stored", text: "These photos serve a batch or a grouping." },
+  }),
 });
 
 const VIEWS = {
@@ -38,7 +40,11 @@ const VIEWS = {
 };
 
 const UNREPORTED = ["enrolment", "import", "upload"];
-const FILING = { exhibit_ref: "Exhibit number", exhibit_note: "Note", reason: "Reason for the change" };
+const FILING = {
+  exhibit_ref: "Exhibit number",
+  exhibit_note: "Note",
+  reason: "Reason for the change",
+};
 
 /** A part of a job stays in the case of the whole. */
 function filingCorrection(job, refresh) {
@@ -68,7 +74,11 @@ function heading(job, whole, actions) {
     ],
     job.case_ref && ["Case ", caseLink(job.case_ref)],
   ].filter(Boolean);
-  return pageHead(subject(job), context.map((part, at) => [at > 0 && " · ", part]), actions);
+  return pageHead(
+    subject(job),
+    context.map((part, at) => [at > 0 && " · ", part]),
+    actions,
+  );
 }
 
 function withoutResult({ status, error }) {
@@ -107,7 +117,8 @@ export async function jobPage({ id, signal, refresh }) {
       ? view.present(finished)
       : { outcome: withoutResult(finished) };
     const source = { route: path`jobs/${id}`, examiner: job.submitted_by };
-    const report = result && !UNREPORTED.includes(job.kind) ? reportControls(source, messages) : null;
+    const report =
+      result && !UNREPORTED.includes(job.kind) ? reportControls(source, messages) : null;
     const hadFocus = actions.contains(document.activeElement);
     if (!result && view.element && !view.keepsElement) view.element.hidden = true;
     status.showOutcome(isWithdrawn(finished) ? withdrawn(outcome) : outcome);

@@ -3,7 +3,15 @@
 import { path, send } from "../api.js";
 import { fill, h, name, plain } from "../ui/dom.js";
 import { words } from "../ui/format.js";
-import { actionButton, field, filledIn, select, submitter, textArea, textInput } from "../ui/forms.js";
+import {
+  actionButton,
+  field,
+  filledIn,
+  select,
+  submitter,
+  textArea,
+  textInput,
+} from "../ui/forms.js";
 import { pagedTable } from "../ui/paged.js";
 import { badge, card, pageHead, time } from "../ui/parts.js";
 
@@ -25,9 +33,23 @@ function newKeyCard(onCreated) {
     h(
       "div.fields",
       {},
-      field("Name", textInput({ name: "name", required: true, maxlength: 200 }), "Who or what will use it."),
-      field("Role", select({ name: "role" }, ROLES.map((role) => [role, words(role)]))),
-      field("Only these cases", textArea({ name: "cases" }), "One a line. Leave it empty for all cases."),
+      field(
+        "Name",
+        textInput({ name: "name", required: true, maxlength: 200 }),
+        "Who or what will use it.",
+      ),
+      field(
+        "Role",
+        select(
+          { name: "role" },
+          ROLES.map((role) => [role, words(role)]),
+        ),
+      ),
+      field(
+        "Only these cases",
+        textArea({ name: "cases" }),
+        "One a line. Leave it empty for all cases.",
+      ),
     ),
     submitter(form, "Create key", "Not created", submit),
   );
@@ -55,7 +77,12 @@ export async function keysPage({ signal }) {
     { title: "Created", cell: (row) => time(row.created_at) },
     { title: "State", cell: state },
   ];
-  const load = async () => fill(list, await pagedTable("List of keys", columns, "keys", { signal }));
+  const load = async () =>
+    fill(list, await pagedTable("List of keys", columns, "keys", { signal }));
   await load();
-  return [pageHead("Keys", "Each person or program should have a key of its own."), newKeyCard(load), card("All keys", outlet, list)];
+  return [
+    pageHead("Keys", "Each person or program should have a key of its own."),
+    newKeyCard(load),
+    card("All keys", outlet, list),
+  ];
 }

@@ -1,0 +1,118 @@
+"""A case, a pair and a collection from the command line."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from annulus_client import AnnulusError
+from app.cli.exhibit_list import exhibits_of
+from app.cli.main import app
+from tests.support import pictures
+
+OWN, OTHER = "Simulated sensor 1", "Simulated sensor 2"
+
+
+@pytest.fixture(scope="module")
+def lab(start_module_service):
+    service = start_module_service(max_references=4)
+    service.camera(1), service.camera(2)
+    return service
+
+
+@pytest.fixture
+def annulus(lab, tmp_path, monkeypatch):
+    """Run a command beside a folder of six photos, which is more than one request takes."""
+    monkeypatch.chdir(tmp_path)
+    Path("photos").mkdir()
+    for name, data in pictures.collection((1, 2), 3):
+        Path("photos", name).write_bytes(data)
+
+    def run(*arguments, exits=0):
+        environment = {"ANNULUS_URL": lab.url, "ANNULUS_KEY": lab.key}
+        done = CliRunner().invoke(app, arguments, env=environment, catch_exceptions=False)
+        assert done.exit_code == exits, done.output
+        return done.stdout
+
+    return run
+
+
+def job_in(output):
+    return re.search(r"Job (job_\w+)", output)[1]
+
+
+def test_a_case_is_worked_mended_and_reported(annulus):
+    Path("list.csv").write_text("File;Exhibit;Note\n1-0.jpg;K/1;From the car\n2-2.JPG;K/6\n")
+    table = annulus(
+        "batch",
+        "photos",
+        "-c",
+        OWN,
+        "-c",
+        OTHER,
+        "--case",
+        "K 1",
+        "--exhibits",
+        "list.csv",
+        "--csv",
+        "out.csv",
+    )
+    assert re.search(r"K/6 +2-2.jpg +no match \S+ +MATCH", table) and "6 match, 6 no match" in table
+    assert len(Path("out.csv").read_text().splitlines()) == 13
+    (row,) = map(
+        json.loads,
+        annulus("jobs", "--exhibit", "k/1", "--verdict", "no_match", "--json").splitlines(),
+    )
+    again = job_in(annulus("rerun", row["id"], "--camera", OWN, "--localise"))
+    assert "exhibit K/9" in annulus("amend", again, "--exhibit", "K/9", "--note", "")
+    assert "K/9" in annulus("results", "K 1") and "batch of 6 files" in annulus(
+        "jobs", "--case", "K 1"
+    )
+    annulus("change-camera", OTHER, "--serial", "S-2")
+    annulus("change-camera", OTHER, exits=2)
+
+    saved = annulus("report", "--case", "K 1", "--received", "2026-04-01").strip()
+    assert re.fullmatch(r"K-1_Case-report_[\d-]+_rep_\w+\.pdf", saved) and Path(saved).exists()
+    assert annulus("report", again, "-o", ".").startswith("K-1_K-9_Simulated-sensor-1_")
+    annulus("report", "--case", "K 1", "-o", "bundle.zip")
+    assert annulus("check", "bundle.zip", "--photos", "photos").count(" stated, ") == 13
+
+
+def test_photos_are_compared_grouped_and_enrolled(annulus):
+    assert annulus("compare", "photos/1-0.jpg", "photos/1-1.jpg").startswith("MATCH")
+    assert annulus("compare", "photos/1-0.jpg", "photos/2-1.jpg", exits=3).startswith("NO MATCH")
+    assert "screened  1 more" in annulus("identify", "photos/1-0.jpg", "--shortlist", "1")
+    groups = annulus("group", "photos")
+    assert groups.startswith("2 GROUPS, 0 UNGROUPED")
+    assert "already enrolled as “Simulated sensor" in annulus(
+        "enrol-group", job_in(groups), "1", "Unknown"
+    )
+
+
+FILES = [Path("a/Café.jpg"), Path("a/x.jpg"), Path("b/x.jpg")]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("separator", ",;\t")
+def test_an_exhibit_list_is_read_as_spreadsheets_save_it(tmp_path, encoding, separator):
+    lines = [" Note ~FILE~Exhibit", '"é, and\nmore"~café.JPG~007', "~~", "~b\\x.jpg~ 2 "]
+    (tmp_path / "list").write_bytes("\r\n".join(lines).replace("~", separator).encode(encoding))
+    assert exhibits_of(FILES, tmp_path / "list") == (["007", "", "2"], ["é, and\nmore", "", ""])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "first line"),
+        ("file,exhibit\nx.jpg,1", "several photos"),
+        ("file,exhibit\ny.jpg,1", "not among"),
+        ("file,exhibit\na/x.jpg,1\na/x.jpg,2", "twice"),
+        ("file,exhibit,note\na/x.jpg,1,one, two", "more cells"),
+    ],
+)
+def test_a_doubtful_exhibit_list_is_refused(tmp_path, text, cause):
+    (tmp_path / "list").write_text(text)
+    with pytest.raises(AnnulusError, match=cause):
+        exhibits_of(FILES, tmp_path / "list")
