@@ -2,9 +2,17 @@
 
 import unicodedata
 from collections.abc import Callable
+from datetime import date
 from typing import Annotated, Any, Generic, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+)
 from sqlalchemy import Select
 from sqlalchemy.orm import QueryableAttribute, Session
 
@@ -38,6 +46,8 @@ CaseRef = Annotated[
     AfterValidator(lambda text: unicodedata.normalize("NFC", text)),
     Field(description="The lab's own reference.", examples=["2026/0417"]),
 ]
+# Pydantic would take a bare number for seconds since 1970.
+Day = Annotated[date, BeforeValidator(lambda given: date.fromisoformat(str(given)))]
 
 
 class Input(BaseModel):

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+Verdict = Literal["match", "no_match"]
 Framing = Literal[
     "full_frame",
     "resized",
@@ -183,7 +184,7 @@ class NoiseMap:
 
 @dataclass(frozen=True)
 class MatchResult:
-    verdict: Literal["match", "no_match"]
+    verdict: Verdict
     cpce: float
     threshold: float
     false_match_rate: FalseMatchRate
@@ -205,7 +206,7 @@ class MatchResult:
 class PairResult:
     """Photo number ``reference``, 0 or 1, stood for the sensor. The map is from it to the other."""
 
-    verdict: Literal["match", "no_match"]
+    verdict: Verdict
     cpce: float
     threshold: float
     false_match_rate: FalseMatchRate

@@ -12,7 +12,7 @@ CONFIGURATION = """
 [checks.positive_data_acceptance]
 expected-statuses = ["2xx", "404", "409", "410", "415", "422"]
 [checks.negative_data_rejection]
-expected-statuses = ["400", "401", "404", "405", "409", "415", "422"]
+expected-statuses = ["400", "401", "404", "405", "409", "413", "415", "422"]
 
 # A form has no types, so a number sent as the case reference arrives as valid text.
 [[operations]]

@@ -50,7 +50,7 @@ def test_an_example_is_what_the_service_would_write(model):
 
 def test_the_manual_has_every_route_code_and_setting():
     api, operations = ((CHECKOUT / "docs" / n).read_text() for n in ("api.md", "operations.md"))
-    routes = [re.sub(r"\{\w+\}", "{id}", route) for route in OPERATIONS.values()]
+    routes = [re.sub(r"\{\w+_id\}", "{id}", route) for route in OPERATIONS.values()]
     assert [each for each in (*routes, *CODES) if f"`{each}`" not in api] == []
     assert [name for name in Settings.model_fields if f"{name.upper()}`" not in operations] == []
 

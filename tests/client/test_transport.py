@@ -208,7 +208,7 @@ def test_a_mistyped_address_or_key_is_refused_before_any_call(url, key, code):
 
 
 FINISHED = {**JOB, "status": "succeeded", "finished_at": "2026-01-02T03:04:06Z"}
-NEWER = {**FINISHED, "kind": "grouping", "result": {"kind": "grouping", "groups": []}, "extra": 1}
+NEWER = {**FINISHED, "kind": "dating", "result": {"kind": "dating", "years": []}, "extra": 1}
 NEWER_EVENTS = (
     'event: status\ndata: {"status": "paused"}\nid: 1\n\n'
     'event: pair\ndata: {"total": 3}\nid: 2\n\n'
@@ -218,7 +218,7 @@ NEWER_EVENTS = (
 
 
 def test_a_newer_services_kinds_statuses_fields_and_events_are_kept(script):
-    paused, events = {**JOB, "kind": "grouping", "status": "paused"}, []
+    paused, events = {**JOB, "kind": "dating", "status": "paused"}, []
     with script.client(answer(200, paused), stream(NEWER_EVENTS)) as client:
         job = client.wait(client.job("job_1"), events.append)
         assert isinstance(client.result(job), UnknownResult)
@@ -247,6 +247,6 @@ def test_the_commands_read_a_newer_service(script):
     page = {"items": [NEWER, failed, JOB | {"status": "paused"}], "next_cursor": None}
     listed = annulus("jobs", answers=[answer(200, page)])
     assert listed.exit_code == 0
-    assert all(word in listed.stdout for word in ("grouping", "failed: novel", "paused"))
+    assert all(word in listed.stdout for word in ("dating", "failed: novel", "paused"))
     shown = annulus("show", "job_1", answers=[answer(200, JOB), stream(NEWER_EVENTS)])
     assert shown.exit_code == 1 and "cannot read that kind" in shown.stdout

@@ -26,7 +26,7 @@ def unfold(page, title):
 
 
 def thumbnails(console):
-    return [each for each in console.requests if "/thumbnail" in each.url]
+    return [each for each in console.requests if "/thumbnail?" in each.url]
 
 
 def test_fifteen_exhibits_and_three_cameras_go_from_upload_to_one_pdf(open_console, lab, tmp_path):

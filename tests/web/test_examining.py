@@ -197,6 +197,7 @@ def test_an_unusable_photo_gets_its_cause(console):
     page = examine(console, b"see attached", "notes.jpg")
     console.press("Examine")
     expect(page.get_by_role("alert")).to_contain_text("notes.jpg")
+    console.press("Remove notes.jpg")
     console.choose(("black.png", pictures.encode(np.zeros(pictures.SHAPE, np.uint8), "PNG")))
     console.press("Examine")
     console.expect_heading("No result")
@@ -236,7 +237,8 @@ def test_hostile_names_stay_text_on_every_page(console, lab):
 
     console.press(case, "link")
     console.expect_heading(f"Case {case}")
-    expect(page.locator("tbody tr")).to_have_count(2)
+    expect(page.get_by_role("rowheader", name=rf"{MARKUP}\u202egpj.exe")).to_be_visible()
+    expect(page.locator("tbody tr")).to_have_count(3)
     console.check_layout()
     console.press("Cameras", "link")
     console.press(label, "link")
@@ -247,11 +249,12 @@ def test_hostile_names_stay_text_on_every_page(console, lab):
 def test_hidden_photos_are_not_fetched(console, lab):
     job = lab.wait(lab.submit(lab.camera(1), pictures.query(1)))
     page = console.sign_in(f"jobs/{job['id']}")
+    expect(page.locator(".plate image")).to_have_attribute("href", re.compile("^blob:"))
     page.get_by_label("Hide photos").check()
     expect(page.locator(".plate image")).to_be_hidden()
     page.reload()
     expect_match(console)
-    assert sum("thumbnail" in request.url for request in console.requests) == 1
+    assert sum("/thumbnail?" in request.url for request in console.requests) == 1
 
 
 def test_a_purged_photo_keeps_its_result(console, lab):

@@ -2,10 +2,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.features.matches.schemas import SearchForm, Verdict
+from app.features.matches.schemas import SearchForm
 from app.features.uploads.schemas import StoredPhotos
 from app.platform.fields import CaseRef, Input, Line, Name, Output, Paragraphs
-from app.prnu.results import Caution, Support
+from app.prnu.results import Caution, Support, Verdict
 from app.records.jobs.schemas import JobError, Status
 
 

@@ -2,9 +2,17 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.features.matches.schemas import QueryPhoto, Verdict
+from app.features.matches.schemas import QueryPhoto
 from app.platform.fields import Output
-from app.prnu.results import Caution, Evidence, FalseMatchRate, Geometry, ProfileRow, Support
+from app.prnu.results import (
+    Caution,
+    Evidence,
+    FalseMatchRate,
+    Geometry,
+    ProfileRow,
+    Support,
+    Verdict,
+)
 
 
 class ComparisonResult(Output):

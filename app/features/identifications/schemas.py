@@ -2,9 +2,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.features.matches.schemas import QueryPhoto, SearchForm, Verdict
+from app.features.matches.schemas import QueryPhoto, SearchForm
 from app.platform.fields import Name, Output
-from app.prnu.results import Caution, FalseMatchRate, Support
+from app.prnu.results import Caution, FalseMatchRate, Support, Verdict
 from app.records.jobs.schemas import JobError
 
 

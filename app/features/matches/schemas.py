@@ -14,11 +14,11 @@ from app.prnu.results import (
     NoiseMap,
     ProfileRow,
     Support,
+    Verdict,
 )
 from app.records.jobs.schemas import Filing
 
 PHOTO_IN_QUESTION = "The photo in question: JPEG, PNG, TIFF, WebP, BMP or HEIC."
-Verdict = Literal["match", "no_match"]
 
 
 class SearchForm(Filing):

@@ -1,6 +1,7 @@
 """What a report takes from the audit log, and its refusal to print what the log contradicts."""
 
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 from typing import TypeVar
 
 from app.features.reports.schemas import Change, CustodyEntry, ReportedCamera, ReportedJob
@@ -110,7 +111,9 @@ def changes(trail: Trail, jobs: Sequence[JobRow], matches: Sequence[JobRow]) -> 
     told = [pair for match in matches for pair in _camera_changes(trail, match)]
     told += [pair for job in jobs for pair in _job_changes(trail, job)]
     # One correction leaves an entry for each of a photo's matches.
-    once = {(entry.at.replace(microsecond=0), said): entry for entry, said in reversed(told)}
+    once: dict[tuple[datetime, str], AuditRow] = {}
+    for entry, said in told:
+        once.setdefault((entry.at.replace(microsecond=0), said), entry)
     return [
         Change(entry=entry.number, at=entry.at, action=entry.action, statement=statement)
         for (_, statement), entry in sorted(once.items(), key=lambda pair: pair[1].number)

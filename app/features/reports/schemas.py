@@ -8,9 +8,9 @@ from app.features.batches.schemas import Row
 from app.features.comparisons.schemas import ComparisonResult
 from app.features.groupings.schemas import GroupingResult
 from app.features.identifications.schemas import IdentificationResult
-from app.features.matches.schemas import MatchResult, Metadata, Verdict
-from app.platform.fields import CaseRef, Input, Name, Output, Paragraphs
-from app.prnu.results import Caution
+from app.features.matches.schemas import MatchResult, Metadata
+from app.platform.fields import CaseRef, Day, Input, Name, Output, Paragraphs
+from app.prnu.results import Caution, Verdict
 from app.records.fingerprints.schemas import Fingerprint, FingerprintSummary, ReferenceImage
 from app.records.jobs.schemas import JobError, JobFile
 
@@ -23,7 +23,7 @@ class ReportOptions(Input):
         None, description="Who will sign. Default: the name of the key that submitted the job."
     )
     customer: Statement | None = Field(None, description="The customer's name and address.")
-    received: date | None = Field(None, description="When the lab received the items.")
+    received: Day | None = Field(None, description="When the lab received the items.")
     supplied: Statement | None = Field(None, description="Which data the customer supplied.")
     deviations: Statement | None = Field(None, description="Any from the lab's procedure.")
     opinion: Statement | None = Field(None, description="Default: lines to write it on.")

@@ -70,7 +70,7 @@ def shared_content(
             ),
             ("Other reports on this", "\n".join(map(_earlier, told.earlier_reports))),
         ),
-        "opinion": report.opinion and report.opinion.splitlines(),
+        "opinion": (report.opinion or "").strip().splitlines() or None,
         "method": report.method_description,
         "run": [
             ("Software", f"Annulus {report.software_release}"),

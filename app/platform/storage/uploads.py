@@ -125,11 +125,10 @@ class FormReceiver:
         if self._file_field != _MANY:
             detail = f"Send one `{self._file_field}` a request; {self._filename} is a second."
             return Problem("too_many_files", detail)
-        return Problem(
-            "too_many_files",
-            f"This request takes at most {self._max_files} files. Send fewer. For more than two, "
-            "an administrator can raise ANNULUS_MAX_REFERENCES.",
-        )
+        detail = f"This request takes at most {self._max_files} files. Send fewer."
+        if self._max_files == self._settings.max_references:
+            detail += " An administrator can raise ANNULUS_MAX_REFERENCES."
+        return Problem("too_many_files", detail)
 
     def _take(self, data: bytes, start: int, end: int) -> None:
         piece = memoryview(data)[start:end]

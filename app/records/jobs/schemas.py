@@ -1,10 +1,10 @@
-from datetime import date, datetime
+from datetime import datetime
 from typing import Literal
 
 from pydantic import Field
 
-from app.platform.fields import CaseRef, Input, Name, Output, Paging, Paragraphs, Reason
-from app.prnu.results import Caution
+from app.platform.fields import CaseRef, Day, Input, Name, Output, Paging, Paragraphs, Reason
+from app.prnu.results import Caution, Verdict
 from app.records.jobs.kinds import AnyResult, KindName
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
@@ -95,9 +95,9 @@ class JobFilter(Paging):
     filename: Name | None = Field(None, description="Part of a file's name, in any letter case.")
     exhibit_ref: Name | None = Field(None, description="The whole number, in any letter case.")
     camera: Name | None = Field(None, description="Part of the camera's label, in any letter case.")
-    verdict: Literal["match", "no_match"] | None = None
+    verdict: Verdict | None = None
     text: Name | None = Field(
         None, description="Part of a file name, case, exhibit, note or label, or a hash's start."
     )
-    since: date | None = Field(None, description="The first day of submission, in UTC.")
-    until: date | None = Field(None, description="The last day of submission, in UTC.")
+    since: Day | None = Field(None, description="The first day of submission, in UTC.")
+    until: Day | None = Field(None, description="The last day of submission, in UTC.")

@@ -108,6 +108,12 @@ def test_advice_goes_but_a_users_own_words_stay():
     assert without_instructions(said) == said.replace("Try method=auto. ", "")
 
 
+def test_fields_left_blank_give_a_report_and_a_number_is_no_date(lab):
+    blank = dict.fromkeys(["customer", "deviations", "opinion"], "")
+    assert report(lab, **blank).content.startswith(b"%PDF")
+    assert problem(lab.http.get("/v1/jobs", params={"until": "0"}))[0] == 422
+
+
 def test_photos_can_be_left_out(lab):
     assert reading.count_images(report(lab).content) > 8
     answer = lab.http.get(f"/v1/jobs/{lab.batch['id']}/report.pdf", params={"include_photo": False})

@@ -14,7 +14,13 @@ ADMIN_ONLY = {
     "create_key", "list_keys", "revoke_key", "purge_case", "remove_camera", "reinstate_camera",
     "purge_job", "erase_fingerprint",
 }  # fmt: skip
-NOT_FOR_VIEWERS = {"download_job_photo", "export_fingerprint", "list_audit_entries"}
+NOT_FOR_VIEWERS = {
+    "download_job_photo",
+    "export_fingerprint",
+    "list_audit_entries",
+    "get_bundle",
+    "get_case_bundle",
+}
 
 
 def least_role(method, operation):
