@@ -74,13 +74,12 @@ def print_rows(table: Table) -> None:
     say((_totals(table), "bold"))
     for detail in dict.fromkeys(row.error.detail for row in table.rows if row.error):
         say(("Error: ", "red"), detail, indent=2)
-    said = (
-        f"{row.exhibit_ref or row.filename}: {w.message}"
-        for row in table.rows
-        for w in row.warnings
-    )
-    for message in dict.fromkeys(said):
-        say(("Warning: ", "yellow"), message, indent=2)
+    warned: dict[str, dict[str, None]] = {}
+    for row in table.rows:
+        for warning in row.warnings:
+            warned.setdefault(warning.message, {})[row.exhibit_ref or row.filename] = None
+    for message, names in warned.items():
+        say(("Warning: ", "yellow"), f"{', '.join(names)}: {message}", indent=2)
 
 
 def _cell(row: Row) -> str:

@@ -75,9 +75,11 @@ def of_jobs(
         for each, job in zip(analyses, others, strict=True)
         for warning in _analysis_warnings(session, each, job)
     ]
-    warned = defaultdict(list)
-    for name, warning in dict.fromkeys((name, each.code) for name, each in found):
-        warned[warning].append(name)
+    warned, concerning = defaultdict(list), defaultdict(list)
+    for name, code in dict.fromkeys((name, each.code) for name, each in found):
+        warned[code].append(name)
+    for name, warning in dict.fromkeys(found):
+        concerning[warning].append(name)
     searches = [
         reliability.search_name(job.request["options"])
         if job.kind in REPORTED_KINDS[:3]
@@ -94,8 +96,8 @@ def of_jobs(
         error_rate=_error_rate([*compared, *others]),
         reliability=reliability.statements(searches),
         warnings=[
-            Caution(each.code, f"For “{name}”: {each.message}")
-            for name, each in dict.fromkeys(found)
+            Caution(each.code, f"For {case_wording.quoted(names)}: {each.message}")
+            for each, names in concerning.items()
         ],
         warned=warned,
         changes=custody.changes(trail, [*matches, *others], compared),
@@ -151,9 +153,15 @@ def _exhibits(session: Session, matches: Sequence[JobRow]) -> list[Exhibit]:
 
 def _exhibit_warnings(exhibit: Exhibit) -> Iterator[tuple[str, Caution]]:
     verdicts = defaultdict[str, set[str | None]](set)
+    against = defaultdict[Caution, dict[str, str]](dict)
     for row in exhibit.matches:
-        yield from ((exhibit.name, warning) for warning in row.warnings)
         verdicts[row.camera_id] |= {row.verdict} - {None}
+        for warning in row.warnings:
+            against[warning][row.camera_id] = row.camera_label
+    for warning, labels in against.items():
+        only = f" This concerns only the test against {case_wording.quoted([*labels.values()])}."
+        message = warning.message + only * (len(labels) < len(verdicts))
+        yield exhibit.name, Caution(warning.code, message)
     for row in exhibit.matches:
         if row.error and not verdicts[row.camera_id]:
             yield exhibit.name, Caution("not_compared", row.error.detail)
@@ -186,7 +194,9 @@ def _cameras(trail: Trail, matches: Sequence[JobRow]) -> list[CaseCamera]:
 def _analysis(trail: Trail, job: JobRow) -> Analysis:
     result, error = describe(trail.session, job).result, error_of(job)
     names = [file.filename or file.sha256[:12] for file in job.files]
-    name = job.exhibit_ref or (" and ".join(names) if len(names) < 3 else f"{len(names):,} files")
+    name = job.exhibit_ref or (
+        " and ".join(names) if len(names) < 3 else f"Collection of {len(names):,} files"
+    )
     if isinstance(result, IdentificationResult):
         conclusion = wording.conclude_identification(result, 0)
         statement = f"{conclusion.headline} {conclusion.statement}"

@@ -89,6 +89,10 @@ def listed(names: Sequence[str], most: int = _MOST_NAMED) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
 
 
+def quoted(names: Sequence[str]) -> str:
+    return listed([f"“{name}”" for name in names], len(names))
+
+
 def _summary(exhibits: Sequence[Exhibit], cameras: Sequence[CaseCamera]) -> Iterator[str]:
     if not exhibits:
         return

@@ -237,7 +237,9 @@ def similarity(result: GroupingResult) -> bytes:
     axes.set(xticks=middles, xticklabels=names, yticks=middles, yticklabels=names, xlabel="Group")
     axes.grid(False)
     axes.spines[:].set_visible(True)
-    figure.colorbar(cells, ax=axes, label="z-score", extend="max", shrink=0.8)
+    figure.colorbar(
+        cells, cax=axes.inset_axes((1.04, 0.1, 0.04, 0.8)), label="z-score", extend="max"
+    )
     return _svg(figure)
 
 

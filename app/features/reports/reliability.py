@@ -10,7 +10,7 @@ _SEARCHES = {
     "auto": "the standard search",
     "thorough": "the thorough search",
     "exhaustive": "the exhaustive search",
-    PAIRS: "one photo against another",
+    PAIRS: "the comparison",
 }
 
 

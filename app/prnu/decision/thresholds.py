@@ -100,6 +100,6 @@ def describe_rate(family: str, rate: float, cameras: int) -> FalseMatchRate:
     statement = (
         f"The threshold is set for a false match in at most 1 of {1 / rate:,.0f} jobs, {scope}. "
         f"That rate is extrapolated from a tail fitted to {trials:,} trials with real photos "
-        f"against wrong cameras ({calibration()['cameras']} cameras in all); it was not counted."
+        "against wrong cameras; it was not counted."
     )
     return FalseMatchRate(rate, "extrapolated", trials, calibration()["version"], statement)

@@ -37,13 +37,15 @@
 #to_sign
 
 #for each in data.analyses [
-  = #each.kind: #shown(each.name)
-  #shown(each.statement)
+  #block(breakable: false, above: 5.5mm)[
+    = #each.kind: #shown(each.name)
+    #shown(each.statement)
 
-  #facts(each.facts)
-  #if each.photos.any(name => name != none) {
-    grid(columns: (1fr, 1fr), gutter: 4mm, ..each.photos.map(name => picture(name, 45mm)))
-  }
+    #facts(each.facts)
+    #if each.photos.any(name => name != none) {
+      grid(columns: (1fr, 1fr), gutter: 4mm, ..each.photos.map(name => picture(name, 45mm)))
+    }
+  ]
   #plot(each.profile)[How the second photo is bent against the one that stood for the sensor: the
     distortion parameter α of each annulus, and how far its pixels are moved.]
   #plot(each.matrix)[The agreement between every two photos on the sensor's grid, as a z-score.
@@ -68,10 +70,9 @@
 ]
 
 #if data.exhibits != () [
-  #pagebreak(weak: true)
   = Exhibits
-  #small[Metadata is what a file claims about itself. Anyone can edit it, and no score rests on it.
-    #data.no_photo]
+  #block(sticky: true, small[Metadata is what a file claims about itself. Anyone can edit it, and no
+    score rests on it. #data.no_photo])
 ]
 #for each in data.exhibits {
   block(breakable: each.runs.len() > 8 or each.long, above: 5mm)[

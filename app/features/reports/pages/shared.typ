@@ -62,6 +62,7 @@
   set table(stroke: (_, _) => (bottom: hairline), inset: (left: 0pt, right: 6pt, y: 3.7pt))
   set table.cell(breakable: false)
   set figure(gap: 2mm)
+  show "≥ ": [≥~]
   show figure: set block(above: 4mm, below: 4mm)
   show figure.caption: it => align(left, small(it))
   show heading: set text(fill: blue, weight: "semibold")
@@ -117,9 +118,10 @@
 
   = Question
   #shown(data.question)
-  #for (first, second) in data.propositions.chunks(2) [
-    Two propositions were weighed: (1)~#shown(first) (2)~#shown(second)
-  ]
+
+  #for (first, second) in data.propositions.chunks(2) {
+    par[Two propositions were weighed: (1)~#shown(first) (2)~#shown(second)]
+  }
 ]
 
 #let in_full = for (name, message) in data.warnings {
