@@ -33,12 +33,11 @@ def exhibits_of(files: list[Path], listing: Path) -> tuple[list[str], list[str]]
 
 
 def _rows(listing: Path) -> list[dict[str, str]]:
-    text = _decoded(listing.read_bytes()).lstrip()
+    text = _decoded(listing).lstrip()
     separator = max(",;\t", key=text.partition("\n")[0].count)
     try:
-        heading, *lines = list(csv.reader(io.StringIO(text, newline=""), delimiter=separator)) or [
-            []
-        ]
+        reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
+        heading, lines = next(reader, []), list(reader)
     except csv.Error as error:
         raise _refusal(listing, f"It cannot be read as CSV: {error}.") from error
     names = [name.strip().casefold() for name in heading]
@@ -54,13 +53,15 @@ def _rows(listing: Path) -> list[dict[str, str]]:
     return [dict(zip(names, line, strict=False)) for line in padded]
 
 
-def _decoded(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace")
+def _decoded(listing: Path) -> str:
+    data = listing.read_bytes()
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:  # Excel's plain "CSV".
-        return data.decode("cp1252", errors="replace")
+        return data.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        # A wrong guess at the code page would put garbled notes on the record.
+        cause = "Its letters cannot be read with certainty. Save it as “CSV UTF-8”."
+        raise _refusal(listing, cause) from error
 
 
 def _folded(path: str) -> str:

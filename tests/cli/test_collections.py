@@ -94,7 +94,7 @@ def test_photos_are_compared_grouped_and_enrolled(annulus):
 FILES = [Path("a/Café.jpg"), Path("a/x.jpg"), Path("b/x.jpg")]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize("separator", ",;\t")
 def test_an_exhibit_list_is_read_as_spreadsheets_save_it(tmp_path, encoding, separator):
     lines = [" Note ~FILE~Exhibit", '"é, and\nmore"~café.JPG~007', "~~", "~b\\x.jpg~ 2 "]
@@ -110,9 +110,10 @@ def test_an_exhibit_list_is_read_as_spreadsheets_save_it(tmp_path, encoding, sep
         ("file,exhibit\ny.jpg,1", "not among"),
         ("file,exhibit\na/x.jpg,1\na/x.jpg,2", "twice"),
         ("file,exhibit,note\na/x.jpg,1,one, two", "more cells"),
+        ("file,exhibit\na/Café.jpg,1", "CSV UTF-8"),
     ],
 )
 def test_a_doubtful_exhibit_list_is_refused(tmp_path, text, cause):
-    (tmp_path / "list").write_text(text)
+    (tmp_path / "list").write_text(text, "cp1252")
     with pytest.raises(AnnulusError, match=cause):
         exhibits_of(FILES, tmp_path / "list")
