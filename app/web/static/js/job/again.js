@@ -12,12 +12,12 @@ const NEXT = {
   standard: {
     search: "thorough",
     adds: "mirroring, zoom, straightening and crops",
-    takes: "about half a minute",
+    takes: "about a minute",
   },
   thorough: {
     search: "exhaustive",
     adds: "straightening and cropping together",
-    takes: "up to about five minutes",
+    takes: "up to about seven minutes",
   },
 };
 
