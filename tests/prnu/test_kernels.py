@@ -11,6 +11,7 @@ from app.prnu.maps.pixel_scorer import PixelScorer
 from app.prnu.maps.radial import Orientation, RadialMap, frame_centre, half_diagonal, orientations
 from app.prnu.maps.ring_table import ring_tables
 from app.prnu.maps.warp import block_correlations, warp
+from app.prnu.search.path_search import best_path
 from tests.prnu.scenes import noise, slow_warp
 
 EVERY_ORIENTATION = [o for swap in (False, True) for o in orientations(swap=swap, mirrors=True)]
@@ -111,3 +112,26 @@ def test_a_skewed_map_is_undone_by_its_inverse(orientation):
     mapping = RadialMap((62.3, 57.0), frame_centre(image.shape), orientation, np.zeros(2), skew)
     back = warp(warp(image, mapping, image.shape), mapping.inverse, image.shape)
     np.testing.assert_allclose(back[15:-15, 15:-15], image[15:-15, 15:-15], atol=0.03)
+
+
+@pytest.mark.parametrize("scale", [1e-4, 1.0, 1e4])
+def test_the_ring_table_loses_nothing_to_its_whole_numbers(scale):
+    query, reference, mapping = bent_pair((300, 400), Orientation(False, False, False))
+    query[:, 60:] = 0  # What is left is far stronger than the frame's mean.
+
+    def correlation(factor):
+        folds = (fold(factor * each, mapping.query_centre) for each in (query, reference))
+        (table,) = ring_tables(*folds, [mapping.orientation])
+        return table.along(mapping.displacement[: table.radii]).sum() / factor**2
+
+    on_pixels = block_correlations(query, reference, mapping, block=16).sum()
+    assert correlation(np.float32(scale)) == pytest.approx(on_pixels, rel=0.03)
+
+
+@pytest.mark.parametrize("shape", [(300, 400), (303, 411), (40, 50)])
+def test_the_path_search_follows_the_true_curve(shape):
+    query, reference, mapping = bent_pair(shape, Orientation(False, False, False))
+    folds = (fold(each, mapping.query_centre) for each in (query, reference))
+    (table,) = ring_tables(*folds, [mapping.orientation])
+    inner = np.s_[: int(0.8 * table.radii)]
+    np.testing.assert_allclose(best_path(table)[inner], mapping.displacement[inner], atol=0.5)

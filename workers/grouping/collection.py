@@ -42,7 +42,8 @@ class Collection:
     @cached_property
     def errors(self) -> list[dict[str, str] | None]:
         """Say, for each file, why it cannot be used."""
-        return [error for at in self.chunks for error in json.loads(str(self.chunk(at)["errors"]))]
+        stored = (self.chunk(at, "errors")["errors"] for at in self.chunks)
+        return [error for each in stored for error in json.loads(str(each))]
 
     def shape(self, photo: int) -> Shape:
         """Return the photo's shape as it lies on its long side."""
@@ -55,8 +56,8 @@ class Collection:
         hints = Hints(jpeg_quality=photo.hints.jpeg_quality, jpeg_table=photo.hints.jpeg_table)
         return Photo(photo.pixels, hints)
 
-    def chunk(self, chunk: int) -> Arrays:
-        return self.shelf.arrays(f"reading-{chunk}", partial(self._read, chunk))
+    def chunk(self, chunk: int, *only: str) -> Arrays:
+        return self.shelf.arrays(f"reading-{chunk}", partial(self._read, chunk), *only)
 
     def pairs(self, first: int, second: int) -> Arrays:
         return self.shelf.arrays(f"pairing-{first}-{second}", partial(self._pair, first, second))

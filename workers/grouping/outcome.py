@@ -1,7 +1,6 @@
 """A grouping's result."""
 
 from collections import defaultdict
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -57,16 +56,13 @@ def result_of(sorting: Sorting) -> GroupingResult:
     by_original = defaultdict(list)
     for copy, original in sorted(copies.items()):
         by_original[original].append(copy)
-    rate = describe_rate(SINGLE + plain.FAMILY, sorting.rate, 1)
     return GroupingResult(
         groups=groups,
         ungrouped=[CollectedImage(**image(at)) for at in loose],
         unusable=unusable,
         copies=[[original, *others] for original, others in sorted(by_original.items())],
         threshold=sorting.bar,
-        false_match_rate=replace(
-            rate, statement=rate.statement.replace("false match", "wrong merge")
-        ),
+        false_match_rate=describe_rate(SINGLE + plain.FAMILY, sorting.rate, 1, "wrong merge"),
         similarity=_similarity(collection, grouped + loose),
         warnings=_warnings(len(copies), len(unusable), len(errors)),
         engine_version=ENGINE_VERSION,

@@ -23,13 +23,14 @@ class Shelf:
     def has(self, name: str) -> bool:
         return (self.folder / name).exists()
 
-    def arrays(self, name: str, make: Callable[[], Arrays]) -> Arrays:
-        if not self.has(name):
-            made = make()
-            with self.writing(name) as file:
-                np.savez(file, allow_pickle=False, **made)
-        with np.load(self.folder / name, allow_pickle=False) as stored:
-            return dict(stored)
+    def arrays(self, name: str, make: Callable[[], Arrays], *only: str) -> Arrays:
+        if self.has(name):
+            with np.load(self.folder / name, allow_pickle=False) as stored:
+                return {key: stored[key] for key in only or stored}
+        made = {key: np.asarray(value) for key, value in make().items()}
+        with self.writing(name) as file:
+            np.savez(file, allow_pickle=False, **made)
+        return made
 
     @contextmanager
     def writing(self, name: str) -> Iterator[IO[bytes]]:

@@ -62,7 +62,7 @@ def _take_step(sorting: Sorting, name: str) -> None:
     elif stage == "pairing":
         sorting.collection.pairs(*map(int, numbers))
     else:
-        sorting.collection.chunk(*map(int, numbers))
+        sorting.collection.chunk(int(numbers[0]))
 
 
 def _parts(steps: list[str], session: Session, job: JobRow) -> list[JobRow]:

@@ -7,11 +7,11 @@ LLVM's portable vector types.
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
 from app.prnu.compute.threads import kernel
+from app.prnu.compute.vectors import Vector, address, pick
 
 _PHASE_BITS = 6
 PHASES = 2**_PHASE_BITS
@@ -46,26 +46,18 @@ def address_taps(places: np.ndarray, count: int, height: int, width: int) -> Non
         across[at], down[at] = x & (PHASES - 1) if inside else PHASES, y & (PHASES - 1)
 
 
-def _interpolator(lanes: int) -> Any:
+def _interpolator(lanes: int, *, as_vector: bool = False) -> Any:
     """Build ``f(image, at, stride, weights, phase_x, phase_y)`` for ``lanes`` values per pixel.
 
     ``at`` is the flat offset of the top left tap and ``stride`` that of one row. The caller
     must keep all sixteen taps inside ``image``.
     """
-    single, index = ir.FloatType(), ir.IntType(32)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         image, at, stride, weights, phase_x, phase_y = arguments
 
         def load(array: Any, kind: Any, offset: Any, length: int) -> Any:
-            data = context.make_array(kind)(context, builder, array).data
-            vector = ir.VectorType(single, length).as_pointer()
-            return builder.load(builder.bitcast(builder.gep(data, [offset]), vector), align=4)
-
-        def pick(vector: Any, positions: Any) -> Any:
-            chosen = list(positions)
-            mask = ir.Constant(ir.VectorType(index, len(chosen)), chosen)
-            return builder.shuffle_vector(vector, vector, mask)
+            return builder.load(address(context, builder, kind, array, offset, length), align=4)
 
         fused, width = ("contract",), 4 * lanes
         across, down = (
@@ -76,20 +68,23 @@ def _interpolator(lanes: int) -> Any:
         for tap in range(4):
             offset = builder.add(at, builder.mul(stride, stride.type(tap)))
             row = load(image, signature.args[0], offset, width)
-            term = builder.fmul(row, pick(down, [tap] * width), flags=fused)
+            term = builder.fmul(row, pick(builder, [tap] * width, down), flags=fused)
             total = term if total is None else builder.fadd(total, term, flags=fused)
-        total = builder.fmul(total, pick(across, (lane // lanes for lane in range(width))))
+        total = builder.fmul(total, pick(builder, (i // lanes for i in range(width)), across))
         while width > lanes:
             width //= 2
-            total = builder.fadd(pick(total, range(width)), pick(total, range(width, 2 * width)))
-        values = [builder.extract_element(total, index(lane)) for lane in range(lanes)]
+            halves = (pick(builder, range(at, at + width), total) for at in (0, width))
+            total = builder.fadd(*halves)
+        if as_vector:
+            return total
+        values = [builder.extract_element(total, at.type(lane)) for lane in range(lanes)]
         return context.make_tuple(builder, signature.return_type, values)
 
     def declare(
         typing: Any, image: Any, at: Any, stride: Any, weights: Any, phase_x: Any, phase_y: Any
     ) -> Any:
         whole = types.int64
-        result = types.UniTuple(types.float32, lanes)
+        result = (Vector if as_vector else types.UniTuple)(types.float32, lanes)
         return result(image, whole, whole, weights, whole, whole), generate
 
     return intrinsic(declare)
@@ -97,3 +92,4 @@ def _interpolator(lanes: int) -> Any:
 
 interpolate_one = _interpolator(1)
 interpolate_four = _interpolator(4)
+sample_four = _interpolator(4, as_vector=True)

@@ -6,7 +6,7 @@ Numba's OpenMP layer does not, and lets BLAS calls share the same threads.
 
 import os
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any, TypeVar, cast
@@ -59,12 +59,14 @@ def _pool(process_id: int, size: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(size, "prnu", initializer=lambda: setattr(_inside, "pool", True))
 
 
-def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """Return ``work(item)`` for each item, in order."""
+def in_background(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """Start ``work(item)`` for each item. The results come in order, when they are asked for."""
     pool, items = _pool(os.getpid(), _thread_count), list(items)
-    if thread_count() == 1 or len(items) == 1:
-        return [work(item) for item in items]
-    return list(pool.map(work, items))
+    return (map if thread_count() == 1 or len(items) == 1 else pool.map)(work, items)
+
+
+def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    return list(in_background(work, items))
 
 
 def over_rows(

@@ -93,12 +93,14 @@ def threshold(family: str, rate: float, megapixels: float) -> float:
     return max(LOWEST_THRESHOLD, null_model(family).score_at(rate, megapixels))
 
 
-def describe_rate(family: str, rate: float, cameras: int) -> FalseMatchRate:
+def describe_rate(
+    family: str, rate: float, cameras: int, error: str = "false match"
+) -> FalseMatchRate:
     """Say what a threshold stands for. It always comes from the fitted tail."""
     trials = null_model(family).trials
     scope = "over the whole search that ran" + (f" on all {cameras} cameras" * (cameras > 1))
     statement = (
-        f"The threshold is set for a false match in at most 1 of {1 / rate:,.0f} jobs, {scope}. "
+        f"The threshold is set for a {error} in at most 1 of {1 / rate:,.0f} jobs, {scope}. "
         f"That rate is extrapolated from a tail fitted to {trials:,} trials with real photos "
         "against wrong cameras; it was not counted."
     )

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from app.prnu.compute.products import PANEL, add_products, empty_panels
 from app.prnu.compute.resample import resize
 from app.prnu.compute.threads import in_parallel, kernel, thread_count
 from app.prnu.fingerprint import finish
@@ -70,15 +71,13 @@ def correlations(rows: Strips, columns: Strips) -> np.ndarray:
             left = rows(strip)
             right = left if columns is rows else columns(strip)
             sums = np.zeros((4, len(left), len(right)), np.float32) if sums is None else sums
-            for block in range(_COLUMNS):
-                ours = _even_and_odd(left, block)
-                theirs = ours if right is left else _even_and_odd(right, block)
-                _add_block(ours[0] @ theirs[0].T, ours[1] @ theirs[1].T, sums)
+            _add_strip(left, right, sums)
         assert sums is not None
         return sums
 
     threads = min(thread_count(), STRIPS)
-    totals, squares = np.split(np.sum(in_parallel(some_strips, range(threads)), axis=0), 2)
+    sums = np.sum(in_parallel(some_strips, range(threads)), axis=0)
+    totals, squares = np.split(np.triu(sums) + np.triu(sums, 1).mT if columns is rows else sums, 2)
     variance = (squares - totals**2 / (STRIPS * _COLUMNS)).clip(1e-12)
     return np.asarray(totals / np.sqrt(variance), np.float32)
 
@@ -106,26 +105,50 @@ def _padded(image: np.ndarray, shape: Shape) -> np.ndarray:
     )
 
 
-@kernel
-def _even_and_odd(strips: np.ndarray, block: int) -> np.ndarray:
-    parts = np.empty((2, len(strips), _BLOCK**2), np.float32)
-    for photo in range(len(strips)):
-        upper, lower = strips[photo, 0, block], strips[photo, 1, block]
-        for at in range(_BLOCK**2):
-            a, b = np.float32(upper[at]), np.float32(lower[at])
-            parts[0, photo, at], parts[1, photo, at] = a + b, a - b
-    return parts
+def _add_strip(left: np.ndarray, right: np.ndarray, sums: np.ndarray) -> None:
+    """Of a set of windows against itself, only the upper triangle is sure to be added."""
+    ours, theirs = (empty_panels(len(each), _BLOCK**2) for each in (left, right))
+    products = np.empty((len(ours) * PANEL, len(theirs) * PANEL, 4), np.float32)
+    for block in range(0, _COLUMNS, 2):
+        _even_and_odd(left, block, ours)
+        products.fill(0)
+        if right is left:
+            add_products(ours, ours, 0, len(right), products)
+        else:
+            _even_and_odd(right, block, theirs)
+            add_products(ours, theirs, len(left), len(right), products)
+        _add_blocks(products, sums)
 
 
 @kernel
-def _add_block(even: np.ndarray, odd: np.ndarray, sums: np.ndarray) -> None:
-    for row in range(even.shape[0]):
-        for column in range(even.shape[1]):
-            upright, turned = (
-                even[row, column] + odd[row, column],
-                even[row, column] - odd[row, column],
+def _even_and_odd(strips: np.ndarray, block: int, panels: np.ndarray) -> None:
+    """Lay out the halves' sum and difference, for this block and the next."""
+    for panel in range(len(panels)):
+        for row in range(PANEL):
+            halves = strips[min(panel * PANEL + row, len(strips) - 1)]
+            a, b, c, d = (
+                halves[0, block],
+                halves[1, block],
+                halves[0, block + 1],
+                halves[1, block + 1],
             )
-            sums[0, row, column] += upright
-            sums[1, row, column] += turned
-            sums[2, row, column] += upright * upright
-            sums[3, row, column] += turned * turned
+            cells = panels[panel].reshape(-1)[8 * row :]
+            for pair in range(np.uint64(_BLOCK**2 // 2)):
+                for term in range(np.uint64(2)):
+                    at, cell = np.uint64(2) * pair + term, np.uint64(8 * PANEL) * pair + term
+                    cells[cell], cells[cell + np.uint64(2)] = a[at] + b[at], a[at] - b[at]
+                    cells[cell + np.uint64(4)] = c[at] + d[at]
+                    cells[cell + np.uint64(6)] = c[at] - d[at]
+
+
+@kernel
+def _add_blocks(products: np.ndarray, sums: np.ndarray) -> None:
+    for row in range(sums.shape[1]):
+        line = products[row].reshape(-1)
+        for way, sign in enumerate((np.float32(1), np.float32(-1))):
+            totals, squares = sums[way, row], sums[2 + way, row]
+            for column in range(totals.size):
+                first = line[4 * column] + sign * line[4 * column + 1]
+                second = line[4 * column + 2] + sign * line[4 * column + 3]
+                totals[column] += first + second
+                squares[column] += first * first + second * second

@@ -6,6 +6,7 @@ both turns and both mirror images for the price of one.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -25,6 +26,11 @@ class Fold:
     lanes: np.ndarray
     origin: Point
     extent: Point
+
+    @cached_property
+    def spread(self) -> float:
+        """Return about the root mean square of the lanes."""
+        return float(np.sqrt(np.square(self.lanes[:: 1 + len(self.lanes) // 64]).mean())) or 1.0
 
 
 def fold(image: np.ndarray, centre: Point, *, swap: bool = False) -> Fold:

@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.prnu.compute.interpolation import PHASES, WEIGHTS, address_taps, interpolate_four
+from app.prnu.compute.interpolation import PHASES, WEIGHTS, address_taps, sample_four
+from app.prnu.compute.products import PANEL, add_products, as_terms, empty_panels
 from app.prnu.compute.threads import in_parallel, kernel
+from app.prnu.compute.vectors import picker, prefetch, store
 from app.prnu.maps.fold import Fold, lane_signs
 from app.prnu.maps.radial import Orientation
 
@@ -22,7 +24,13 @@ MAX_STRETCH = 0.25
 _ANGLES_PER_PX = 0.75
 _ANGLES_AT_ONCE = 384
 _INNER_BANDS = 5
-_NOISE_RADII = 32
+_NOISE_RADII, _SPARE_RADII = 32, 6
+# Samples are whole numbers, with this many to a standard deviation.
+_LEVELS = 64
+_NOWHERE = -1e6
+# An arc crosses rows, so the processor cannot foresee what it will read.
+_AHEAD = np.uint64(12 * PANEL)
+_woven = picker([0, 4, 1, 5, 2, 6, 3, 7])
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,10 +89,13 @@ def ring_tables(
         RingTable(np.empty(zero[-1] + reach[-1] + 1, np.float32), zero, reach) for _ in orientations
     ]
 
+    unit = query.spread * reference.spread / _LEVELS**2
+
     def fill(band: _Band, every: int = 1) -> None:
         products, start = _band_products(query, reference, band, every), int(band.radii[0])
-        for table, orientation in zip(tables, orientations, strict=True):
-            _gather_band(products, lane_signs(orientation), table.rows(start, start + BAND_RADII))
+        weights = band.radii * np.float32((band.angles[1] - band.angles[0]) * unit)
+        for table, turn in zip(tables, orientations, strict=True):
+            _gather_band(products, lane_signs(turn), weights, table.rows(start, start + BAND_RADII))
 
     # The largest first, so that the threads finish together.
     inner, outer = (
@@ -135,66 +146,75 @@ def _bands(query: Fold, reference: Fold) -> list[_Band]:
 
 
 def _band_products(query: Fold, reference: Fold, band: _Band, every: int) -> np.ndarray:
-    """Return, lane by lane, the band's query radii against its reference radii."""
-    arc_lengths = band.radii[:, None] * np.float32(band.angles[1] - band.angles[0])
+    """Return the band's query radii against its reference radii, for each lane."""
     angles, (x, y) = band.angles[::every], np.add(reference.extent, 3)
-    products = np.zeros((4, len(band.radii), len(band.near)), np.float32)
+    products = np.zeros((BAND_RADII, len(band.near) + PANEL, 4), np.float32)
     for some in np.array_split(angles, -(-len(angles) // _ANGLES_AT_ONCE)):
         near = band.near[band.near < np.minimum(x / np.cos(some), y / np.sin(some)).max()]
-        own = _polar(query, band.radii, some) * arc_lengths
-        products[..., : len(near)] += own @ _polar(reference, near, some).mT
+        own, theirs = _polar(query, band.radii, some), _polar(reference, near, some)
+        add_products(own, theirs, 0, band.reach + _SPARE_RADII, products)
     return products
 
 
 def _polar(source: Fold, radii: np.ndarray, angles: np.ndarray) -> np.ndarray:
-    samples = np.empty((4, len(radii), len(angles)), np.float32)
-    directions = np.array([np.cos(angles), np.sin(angles)], np.float32)
-    _sample(source.lanes, np.array(source.origin, np.float32), radii, directions, samples)
-    return samples
+    panels = empty_panels(len(radii), len(angles))
+    # What only fills up a panel or a pair is sent far outside the frame.
+    rings = np.full(len(panels) * PANEL, _NOWHERE, np.float32)
+    rings[: len(radii)] = np.where(radii < 0, _NOWHERE, radii)
+    directions = np.tile(np.array([*source.origin, 0, 0], np.float32), (2 * panels.shape[1], 1))
+    directions[: len(angles), 2:] = np.stack([np.cos(angles), np.sin(angles)], 1)
+    directions[len(angles) :, 0] = _NOWHERE
+    _sample(source.lanes, rings, directions, np.float32(_LEVELS / source.spread), panels)
+    return panels
 
 
 @kernel
 def _sample(
-    lanes: np.ndarray,
-    origin: np.ndarray,
-    radii: np.ndarray,
-    directions: np.ndarray,
-    samples: np.ndarray,
+    lanes: np.ndarray, radii: np.ndarray, rays: np.ndarray, gain: np.float32, panels: np.ndarray
 ) -> None:
+    """``rays`` has a row for each angle: where it starts and which way it goes, both (x, y)."""
     height, width, _ = lanes.shape
-    count = directions.shape[1]
-    places = np.empty((3, count), np.int32)
+    places = np.empty((3, len(rays) * PANEL), np.int32)
     across, down, pixels = places[0], places[1], places[2]
-    phases, half, (x, y) = np.float32(PHASES), np.float32(0.5), origin
-    cosines, sines = directions[0], directions[1]
-    for ring, radius in enumerate(radii):
-        if radius < 0:
-            samples[:, ring] = 0
-            continue
-        for at in range(count):
-            across[at] = np.int32((x + radius * cosines[at]) * phases + half)
-            down[at] = np.int32((y + radius * sines[at]) * phases + half)
-        address_taps(places, count, height, width)
-        a, b, c, d = samples[0, ring], samples[1, ring], samples[2, ring], samples[3, ring]
-        for at in range(count):
-            a[at], b[at], c[at], d[at] = interpolate_four(
-                lanes, 4 * pixels[at], 4 * width, WEIGHTS, across[at], down[at]
-            )
+    phases, half = np.float32(PHASES), np.float32(0.5)
+    last = np.uint64(pixels.size - 1)
+    for panel in range(len(panels)):
+        rings = radii[panel * PANEL :]
+        for ray in range(np.uint64(len(rays))):
+            x, y, cosine, sine = rays[ray, 0], rays[ray, 1], rays[ray, 2], rays[ray, 3]
+            for ring in range(np.uint64(PANEL)):
+                at = ray * np.uint64(PANEL) + ring
+                across[at] = np.int32((x + rings[ring] * cosine) * phases + half)
+                down[at] = np.int32((y + rings[ring] * sine) * phases + half)
+        address_taps(places, across.size, height, width)
+        for pair in range(panels.shape[1]):
+            for ring in range(PANEL):
+                at = np.uint64(2 * pair * PANEL + ring)
+                then = at + np.uint64(PANEL)
+                prefetch(lanes, 4 * (pixels[min(at + _AHEAD, last)] + 3 * width + 3))
+                first = sample_four(lanes, 4 * pixels[at], 4 * width, WEIGHTS, across[at], down[at])
+                second = sample_four(
+                    lanes, 4 * pixels[then], 4 * width, WEIGHTS, across[then], down[then]
+                )
+                cell = (panel * panels.shape[1] + pair) * PANEL + ring
+                store(panels, 8 * cell, as_terms(_woven(first, second) * gain))
 
 
 @kernel
-def _gather_band(products: np.ndarray, signs: np.ndarray, rows: np.ndarray) -> None:
+def _gather_band(
+    products: np.ndarray, signs: np.ndarray, weights: np.ndarray, rows: np.ndarray
+) -> None:
     """Add up the lanes, shear reference radii into displacements, and fill in the half pixels.
 
     Interpolating here, and not before the product, halves the work.
     """
-    sa, sb, sc, sd = signs
-    whole = np.empty(rows.shape[1] // 2 + 6, np.float32)
+    whole = np.empty(rows.shape[1] // 2 + _SPARE_RADII, np.float32)
     for row in range(len(rows)):
-        lanes, out = products[:, row, row:], rows[row]
-        filled = min(lanes.shape[1], whole.size)
+        lanes, out = products[row, row:], rows[row]
+        sa, sb, sc, sd = signs * weights[row]
+        filled = min(len(lanes), whole.size)
         for x in range(filled):
-            whole[x] = sa * lanes[0, x] + sb * lanes[1, x] + sc * lanes[2, x] + sd * lanes[3, x]
+            whole[x] = sa * lanes[x, 0] + sb * lanes[x, 1] + sc * lanes[x, 2] + sd * lanes[x, 3]
         whole[filled:] = 0
         for x in range(out.size // 2):
             out[2 * x] = whole[x + 2]

@@ -30,7 +30,7 @@ def block_correlations(
         over_rows(_correlate_unwarped_rows, len(sums), query, reference, steps, block, every, sums)
     else:
         arguments = (query, reference, *_prepare(mapping, query.shape), block, every, sums)
-        over_rows(_correlate_rows, len(sums), *arguments)
+        over_rows(_correlate_rows, len(sums), *arguments, least=4)
     return sums
 
 

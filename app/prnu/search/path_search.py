@@ -7,6 +7,7 @@ keeps every state alive, so a stretch with no signal cannot make it lose the tra
 import numpy as np
 
 from app.prnu.compute.threads import kernel
+from app.prnu.compute.vectors import larger, loader, store
 from app.prnu.maps.ring_table import STEPS_PER_PX, RingTable
 
 # The gain is the log-likelihood ratio of a match whose z-score is this.
@@ -14,6 +15,8 @@ _ASSUMED_Z = 10.0
 _MAX_SLOPE = 0.375
 _MAX_BEND = 7
 _BEND_COST = 0.25
+_RUN = 64
+_load_run = loader(_RUN)
 
 
 def best_path(table: RingTable) -> np.ndarray:
@@ -50,7 +53,8 @@ def _advance(
 ) -> None:
     """Fill ``after[slope, displacement]`` with the best total of a path that ends so."""
     slopes, width = after.shape
-    line = np.empty(width, np.float32)
+    line, starts = np.empty(width + _RUN, np.float32), np.empty(-(-len(rows) // 2), np.int64)
+    cells, earlier = _paired(rows), _with_slack(before)
     for index in range(slopes):
         slope, totals = index - slopes // 2, after[index]
         totals[:] = -np.inf
@@ -60,17 +64,46 @@ def _advance(
         count = min(width, before.shape[1] + shift, width + slope) - first
         if count <= 0:
             continue
+        for pair in range(len(starts)):
+            upper = int(np.floor(slope * (1 - 2 * pair / length) + 0.5))
+            lower = int(np.floor(slope * (1 - (2 * pair + 1) / length) + 0.5))
+            starts[pair] = ((upper - lower + 1) * len(starts) + pair) * width + first - upper
+        others = range(max(0, index - _MAX_BEND), min(slopes, index + _MAX_BEND + 1))
+        for x in range(0, count, _RUN):
+            along = _load_run(cells, starts[0] + x)
+            for pair in range(1, len(starts)):
+                along = along + _load_run(cells, starts[pair] + x)
+            origin = first - shift + x
+            best = _load_run(earlier, index * before.shape[1] + origin)
+            for other in others:
+                source = _load_run(earlier, other * before.shape[1] + origin)
+                best = larger(best, source - _BEND_COST * (other - index) ** 2)
+            store(line, x, best + along * gain)
         reachable = totals[first:]
-        for other in range(max(0, index - _MAX_BEND), min(slopes, index + _MAX_BEND + 1)):
-            source = before[other, first - shift :]
-            cost = np.float32(_BEND_COST * (other - index) ** 2)
-            for x in range(count):
-                value = source[x] - cost
-                reachable[x] = value if value > reachable[x] else reachable[x]
-        line[:count] = 0
-        for row in range(len(rows)):
-            source = rows[row, first - int(np.floor(slope * (1 - row / length) + 0.5)) :]
-            for x in range(count):
-                line[x] += source[x]
         for x in range(count):
-            reachable[x] += gain * line[x]
+            reachable[x] = line[x]
+
+
+@kernel
+def _with_slack(matrix: np.ndarray) -> np.ndarray:
+    """Return a flat copy, past whose end a run may be read."""
+    source, copy = matrix.ravel(), np.zeros(matrix.size + _RUN, np.float32)
+    for at in range(source.size):
+        copy[at] = source[at]
+    return copy
+
+
+@kernel
+def _paired(rows: np.ndarray) -> np.ndarray:
+    """Add each second row to the one before, in the three ways that a path steps between them."""
+    pairs, width = -(-len(rows) // 2), rows.shape[1]
+    sums, lower = np.zeros(3 * pairs * width + _RUN, np.float32), np.zeros(width + 2, np.float32)
+    for pair in range(pairs):
+        upper, inside = rows[2 * pair], lower[1:]
+        for x in range(width):
+            inside[x] = rows[2 * pair + 1, x] if 2 * pair + 1 < len(rows) else np.float32(0)
+        for step in range(3):
+            source, target = lower[step:], sums[(step * pairs + pair) * width :]
+            for x in range(width):
+                target[x] = upper[x] + source[x]
+    return sums

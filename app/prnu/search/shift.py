@@ -4,8 +4,8 @@ Phones that merge several exposures leave the sensor's noise so, and so does a l
 """
 
 import numpy as np
-from scipy import fft
 
+from app.prnu.compute.correlation import Correlator
 from app.prnu.compute.threads import in_parallel, kernel
 from app.prnu.maps.blocks import block_centres
 from app.prnu.maps.finding import Finding
@@ -64,26 +64,20 @@ def _middle(image: np.ndarray, grid: tuple[int, ...], side: int) -> tuple[np.nda
 
 def _surfaces(query: np.ndarray, reference: np.ndarray, side: int, reach: int) -> list[np.ndarray]:
     """Correlate each tile with the reference's, both ways up, at cyclic shifts within ``reach``."""
-    shifts, rows, columns = np.arange(-reach, reach + 1), *(size // side for size in query.shape)
-    found = np.empty((2, rows, columns, len(shifts), len(shifts)), np.float32)
+    shifts, turned = np.arange(-reach, reach + 1), reference[::-1, ::-1]
+    lefts = range(0, query.shape[1], side)
 
-    def spectra(image: np.ndarray, row: int) -> np.ndarray:
-        band = image[row * side : (row + 1) * side]
-        return fft.rfft2(band.reshape(side, -1, side).transpose(1, 0, 2))
+    def row_of_tiles(top: int) -> list[np.ndarray]:
+        tiles = (np.s_[top : top + side, left : left + side] for left in lefts)
+        return [
+            Correlator(reference[at], turned[at], (side, side))
+            .surfaces(query[at], shifts, shifts)
+            .values
+            for at in tiles
+        ]
 
-    def near(cross: np.ndarray, at: np.ndarray) -> np.ndarray:
-        return fft.irfft(fft.ifft(cross, axis=1, overwrite_x=True)[:, at], side)[..., at]
-
-    def opposite_rows(top: int) -> None:
-        theirs = {row: spectra(reference, row) for row in {top, rows - 1 - top}}
-        for row in theirs:
-            own = spectra(query, row)
-            found[0, row] = near(own.conj() * theirs[row], shifts)
-            # Correlation with a tile that is turned half round is convolution with the tile.
-            found[1, row] = near(own * theirs[rows - 1 - row][::-1], -1 - shifts)
-
-    in_parallel(opposite_rows, range(-(-rows // 2)))
-    return list(found.reshape(2, -1, len(shifts), len(shifts)))
+    rows = in_parallel(row_of_tiles, range(0, len(query), side))
+    return list(np.stack([tile for row in rows for tile in row], axis=1))
 
 
 def _fit(surfaces: np.ndarray, offsets: np.ndarray, steps: int) -> tuple[float, np.ndarray]:
@@ -108,7 +102,9 @@ def _fit(surfaces: np.ndarray, offsets: np.ndarray, steps: int) -> tuple[float, 
 def _scan(surfaces: np.ndarray, offsets: np.ndarray, steps: int, moves: np.ndarray) -> float:
     """Try every whole shift under each rotation and scale, and leave the best in ``moves``."""
     width, margin = 2 * MAX_SHIFT_PX + 1, surfaces.shape[1] // 2 - MAX_SHIFT_PX
-    best, totals = -np.inf, np.empty((width, width), np.float32)
+    best, pitch = -np.inf, surfaces.shape[2]
+    # Whole rows are added, margins and all, since one long loop is quicker than many short ones.
+    flat, totals = surfaces.reshape(len(surfaces), -1), np.empty(width * pitch, np.float32)
     for rotation in range(-steps, steps + 1):
         for scale in range(-steps, steps + 1):
             totals[:] = 0
@@ -116,13 +112,13 @@ def _scan(surfaces: np.ndarray, offsets: np.ndarray, steps: int, moves: np.ndarr
                 x, y = offsets[tile]
                 left = margin + round(scale * x - rotation * y)
                 top = margin + round(scale * y + rotation * x)
-                for row in range(width):
-                    line, source = totals[row], surfaces[tile, top + row, left:]
-                    for column in range(width):
-                        line[column] += source[column]
-            row, column = divmod(int(np.argmax(totals)), width)
-            if totals[row, column] > best:
-                best = totals[row, column]
+                source = flat[tile, top * pitch + left :]
+                for at in range(totals.size):
+                    totals[at] += source[at]
+            wanted = totals.reshape(width, pitch)[:, :width]
+            row, column = divmod(int(np.argmax(wanted)), width)
+            if wanted[row, column] > best:
+                best = wanted[row, column]
                 moves[0], moves[1] = column - MAX_SHIFT_PX, row - MAX_SHIFT_PX
                 moves[2], moves[3] = rotation, scale
     return best

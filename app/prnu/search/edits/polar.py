@@ -7,7 +7,7 @@ from app.prnu.compute.threads import in_parallel
 from app.prnu.maps.polar import around, sample_rings
 from app.prnu.maps.radial import frame_centre, half_diagonal, orientations
 from app.prnu.search.edits.pairs import Pairs
-from app.prnu.search.edits.seeds import DAMPED_BELOW, Seed
+from app.prnu.search.edits.seeds import Seed, damping
 
 MAX_ANGLE = np.radians(10.3)
 _DISC, _HOLE = 0.38, 0.3  # In half-diagonals, and as a share of that.
@@ -38,7 +38,7 @@ def centred_seeds(pairs: Pairs, swap: bool, low: float, high: float) -> list[See
         * columns
         / (2 * np.pi * 0.7 * outer)
     )
-    damping = np.minimum(frequency / DAMPED_BELOW, 1).astype(np.float32) ** 2
+    gain = damping(frequency)
 
     def spectrum(image: np.ndarray, centre: np.ndarray, rings: np.ndarray) -> np.ndarray:
         samples = sample_rings(image, centre, rings, around(columns))
@@ -47,7 +47,7 @@ def centred_seeds(pairs: Pairs, swap: bool, low: float, high: float) -> list[See
 
     centre = np.array(frame_centre(frame.query.shape))
     queries = in_parallel(
-        lambda offset: spectrum(frame.query, centre + offset, radii).conj() * damping, _OFFSETS_PX
+        lambda offset: spectrum(frame.query, centre + offset, radii).conj() * gain, _OFFSETS_PX
     )
     swing = np.arange(-int(MAX_ANGLE / step), int(MAX_ANGLE / step) + 1)
 

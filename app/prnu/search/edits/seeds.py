@@ -9,8 +9,9 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
+from app.prnu.compute.correlation import Correlator
+from app.prnu.compute.fourier import fast_length
 from app.prnu.compute.resample import shrink
 from app.prnu.compute.threads import in_parallel
 from app.prnu.maps.framing import Frame
@@ -26,7 +27,7 @@ from app.prnu.maps.warp import warp
 from app.prnu.search.edits.pairs import DISC, LENS_SCALE, Pairs
 
 _EDGE_STEP_PX = 1.25
-DAMPED_BELOW = 0.08
+_DAMPED_BELOW = 0.08
 
 
 class Seed(NamedTuple):
@@ -59,6 +60,11 @@ class Cell(NamedTuple):
 
 def rotation(angle: float) -> np.ndarray:
     return np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
+
+
+def damping(frequency: np.ndarray) -> np.ndarray:
+    """Weight by cycles a pixel: the lowest frequencies hold more scene than noise."""
+    return np.minimum(frequency / _DAMPED_BELOW, 1).astype(np.float32) ** 2
 
 
 def step_at(pairs: Pairs, scale: float, disc: float = DISC) -> float:
@@ -111,11 +117,9 @@ def _place_in_frame(
     shape = np.array(frame.query.shape)
     margin = np.maximum((shape - side - 2 * reach) // 2, 0).astype(int)
     window = frame.query[margin[0] : shape[0] - margin[0], margin[1] : shape[1] - margin[1]]
-    padded = [fft.next_fast_len(max(size, side), real=True) for size in window.shape]
-    frequency = np.hypot(fft.fftfreq(padded[0])[:, None], fft.rfftfreq(padded[1]))
-    damping = np.minimum(frequency / DAMPED_BELOW, 1).astype(np.float32) ** 2
+    padded = fast_length(max(len(window), side)), fast_length(max(window.shape[1], side))
     # Turning the window half round lets one spectrum of the disc serve both ways up.
-    targets = [fft.rfft2(each, padded) * damping for each in (window, window[::-1, ::-1])]
+    correlator = Correlator(window, window[::-1, ::-1], padded, damping)
     distance = np.hypot(*(np.indices((side, side), np.float32) - side // 2))
     # Where the disc's corner may lie, so that its middle is inside the window and within reach.
     slack = np.maximum(np.subtract(window.shape, 1) / 2 - reach, 0).astype(int)
@@ -130,21 +134,16 @@ def _place_in_frame(
         mapping = RadialMap(
             frame_centre((side, side)), frame.reference_centre, turns[0], bent, skew
         )
-        disc = warp(frame.reference, mapping, (side, side)) * (distance <= radius * scale)
-        spectrum = fft.fft(fft.rfft(disc, padded[1]), padded[0], axis=0, overwrite_x=True)
-        np.conjugate(spectrum, out=spectrum)
+        disc = warp(frame.reference, mapping, (side, side))
+        disc *= distance <= radius * scale
+        surfaces, spread = correlator.surfaces(disc, rows, columns)
         found = []
-        for turn, target, sign in zip(turns, targets, (1, -1), strict=True):
-            cross = spectrum * target
-            spread = np.sqrt(2 * np.vdot(cross, cross).real) / np.prod(padded) + 1e-30
-            near = fft.ifft(cross, axis=0, overwrite_x=True)[rows]
-            surface = fft.irfft(near, padded[1], overwrite_x=True)
-            surface[:, (columns[-1] + 1) : columns[0] + padded[1] if columns[0] < 0 else None] = 0
-            surface[:, : max(columns[0], 0)] = 0
-            row, column = np.unravel_index(np.argmax(surface), surface.shape)
-            middle = (column + side // 2) % padded[1], rows[row] + side // 2
+        for turn, surface, sign in zip(turns, surfaces, (1, -1), strict=True):
+            row = int(surface.max(axis=1).argmax())
+            column = int(surface[row].argmax())
+            middle = columns[column] + side // 2, rows[row] + side // 2
             x, y = sign * frame.query_shrink * np.subtract(middle, frame_centre(window.shape))
-            z = float(surface[row, column] / spread)
+            z = float(surface[row, column] / (spread + 1e-30))
             found.append(
                 Seed(z, turn, cell.scale, cell.angle, (float(x), float(y)), share, cell.bend)
             )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.prnu.compute.threads import in_parallel
+from app.prnu.compute.threads import in_background, in_parallel
 from app.prnu.maps.annuli import annulus_edges, undistort
 from app.prnu.maps.blocks import signed_square
 from app.prnu.maps.finding import Finding, Ring
@@ -48,8 +48,9 @@ def search(frame: Frame, settings: TrackerSettings, progress: Progress) -> Propo
         frame.orientations,
         thinning=_thinning,
     )
+    searching = in_background(best_path, tables)
     tracked = [_tracked_path(frame, table, settings, progress) for table in tables]
-    searched = in_parallel(best_path, tables)
+    searched = list(searching)
     for table, path in zip(tables, searched, strict=True):
         progress.rings("path_search", frame, _rings(frame, table, path, settings))
 
