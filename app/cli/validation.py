@@ -129,7 +129,7 @@ def calibrate(
     ] = 340,
     other_trials: Annotated[int, typer.Option(min=20, help="Trials of each other method.")] = 1020,
     thorough_trials: Annotated[int, typer.Option(min=0, help="Trials of that search.")] = 160,
-    exhaustive_trials: Annotated[int, typer.Option(min=0, help="Trials of that one.")] = 8,
+    exhaustive_trials: Annotated[int, typer.Option(min=0, help="Trials of that one.")] = 48,
     pair_trials: Annotated[int, typer.Option(min=0, help="Trials of photo against photo.")] = 3100,
     hold_out: HoldOut = None,
     other_devices: Annotated[

@@ -16,7 +16,7 @@ from app.validation.methods import METHODS
 _SIZES = (0.1, 0.5, 2.0, None)
 _AUTO_SHARES = (0.73, 0.19, 0.055, 0.025)
 _OTHER_SHARES = (0.8, 0.15, 0.036, 0.014)
-_THOROUGH_SHARES = (0.35, 0.5, 0.12, 0.03)
+_WIDER_SHARES = (0.35, 0.5, 0.12, 0.03)
 _ALIGNED_STRANGERS = 18
 
 
@@ -71,8 +71,9 @@ def plan_trials(cameras: list[Camera], loose: list[Path], counts: Counts) -> lis
     for searches, count, shares in (
         (["auto"], counts.auto, _AUTO_SHARES),
         (published, counts.other, _OTHER_SHARES),
-        (["thorough"], counts.thorough, _THOROUGH_SHARES),
+        (["thorough"], counts.thorough, _WIDER_SHARES),
         (["pair"], counts.pair, _AUTO_SHARES),
+        (["exhaustive"], counts.exhaustive, _WIDER_SHARES),
     ):
         sizes = np.searchsorted(np.cumsum(shares), (np.arange(count) + 0.5) / count)
         order = random.permutation(len(exposures))
@@ -98,12 +99,6 @@ def plan_trials(cameras: list[Camera], loose: list[Path], counts: Counts) -> lis
                 exposure.pairings.append(
                     Pairing(["plain"], exposure.source(other), other, None, seed)
                 )
-    for trial in range(counts.exhaustive):
-        exposure = exposures[random.integers(len(exposures))]
-        other = _others(exposure, cameras, random)[0]
-        exposure.pairings.append(
-            Pairing(["exhaustive"], exposure.source(other), other, _SIZES[1], trial)
-        )
     return exposures + _true_photos(cameras)
 
 

@@ -19,7 +19,7 @@ _SPAN = 1.2
 _EXPORT_PIXELS = 4_500_000
 # Further out than this, a correction is no longer just a change of scale. A wide disc holds more
 # of the noise, but must be bent as the photo was.
-DISC, WIDE_DISC, _DISC_SHARE = 0.27, 0.42, 0.54
+DISC, MIDDLING_DISC, WIDE_DISC, _DISC_SHARE = 0.27, 0.34, 0.42, 0.54
 
 
 @dataclass(eq=False)

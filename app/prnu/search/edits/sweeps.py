@@ -2,17 +2,18 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 
 import numpy as np
 
-from app.prnu.search.edits.pairs import LENS_SCALE, WIDE_DISC, Pairs
+from app.prnu.search.edits.pairs import DISC, LENS_SCALE, MIDDLING_DISC, WIDE_DISC, Pairs
 from app.prnu.search.edits.polar import MAX_ANGLE, centred_seeds
 from app.prnu.search.edits.seeds import Cell, Seed, place_seeds, scales_between, step_at
 
 Sweeps = dict[str, Callable[[], list[Seed]]]
 # The most sweeps of each search. The rate is divided by these, however many a photo needs.
 THOROUGH_SWEEPS, EXHAUSTIVE_SWEEPS = 6, 12
-_CELLS_PER_SWEEP = 800
+_CELLS_PER_SWEEP = 1800
 # As multiples of the scale at which the photo just fits on the sensor. A correction may shrink the
 # middle, and straightening by 10° keeps three quarters of each side.
 _LEAST, _MOST_STRAIGHTENED, _MOST_CROPPED, _MOST_ZOOMED = 0.93, 1.48, 3.0, 2.03
@@ -20,10 +21,10 @@ _LEAST, _MOST_STRAIGHTENED, _MOST_CROPPED, _MOST_ZOOMED = 0.93, 1.48, 3.0, 2.03
 _ZOOM_TOLERANCE, _ZOOM_REACH_PX = 1.14, 16
 # Beyond this, the photo shows under a hundredth of the sensor.
 _MOST_HINTED_ZOOM = 10
-_EXHAUSTIVE_STRIDE = 1.3
-# What the wide disc is tried with: the usual corrections, and crops that keep most of the photo.
-_BENDS, _MOST_WIDELY_CROPPED, _WIDE_STRIDE = (0.05, -0.03, -0.11), 1.65, 1.2
-_WIDE_COARSENING = 1.4
+# A larger disc is bent as the usual corrections are, and pays for that with coarser pixels.
+_MIDDLING_BENDS, _WIDE_BENDS = (0.02, -0.09), (0.05, -0.03, -0.11)
+_COARSENING, _COARSE_STRIDE = 1.4, 1.2
+_MOST_WIDELY_CROPPED = 1.65
 # How fast an edit grows unlikely with its angle, with its crop, and for lying sideways.
 _TYPICAL_ANGLE, _TYPICAL_LOG_CROP, _SIDEWAYS_COST = np.radians(3.5), 0.45, 1.5
 
@@ -66,18 +67,21 @@ def thorough(pairs: Pairs) -> Sweeps:
 
 
 def exhaustive(pairs: Pairs) -> Sweeps:
-    """Return the likeliest cells of scale and angle, as many as the sweeps hold."""
-    costs = {}
+    """Return the likeliest cells of scale, angle and bend, as many as the sweeps hold."""
+    costs, stride = {}, _COARSE_STRIDE * _COARSENING
     for rank, swap in enumerate(_swaps(pairs)):
-        for scale in _scales(pairs, swap, _EXHAUSTIVE_STRIDE):
+        for scale in _scales(pairs, swap, stride, MIDDLING_DISC):
             cropped = abs(np.log(scale / (LENS_SCALE * pairs.least_scale(swap))))
-            step = _EXHAUSTIVE_STRIDE * step_at(pairs, scale)
+            step = stride * step_at(pairs, scale, MIDDLING_DISC)
             for angle in np.arange(step, MAX_ANGLE, step).tolist():
                 cost = rank * _SIDEWAYS_COST + cropped / _TYPICAL_LOG_CROP + angle / _TYPICAL_ANGLE
-                costs[Cell(swap, scale, angle)] = costs[Cell(swap, scale, -angle)] = cost
+                for signed, bend in product((angle, -angle), _MIDDLING_BENDS):
+                    costs[Cell(swap, scale, signed, MIDDLING_DISC, bend)] = cost
     cells = sorted(costs, key=costs.__getitem__)[: EXHAUSTIVE_SWEEPS * _CELLS_PER_SWEEP]
     return {
-        f"both-{at}": partial(place_seeds, pairs, cells[start : start + _CELLS_PER_SWEEP])
+        f"both-{at}": partial(
+            place_seeds, pairs, cells[start : start + _CELLS_PER_SWEEP], coarsening=_COARSENING
+        )
         for at, start in enumerate(range(0, len(cells), _CELLS_PER_SWEEP))
     }
 
@@ -87,10 +91,10 @@ def _bent_crops(pairs: Pairs) -> Sweeps:
     swap = _swaps(pairs)[0]
     least = pairs.least_scale(swap)
     scales = scales_between(
-        pairs, least, _MOST_WIDELY_CROPPED * least, _WIDE_STRIDE * _WIDE_COARSENING, WIDE_DISC
+        pairs, least, _MOST_WIDELY_CROPPED * least, _COARSE_STRIDE * _COARSENING, WIDE_DISC
     )
-    cells = [Cell(swap, scale, 0, WIDE_DISC, bend) for scale in scales for bend in _BENDS]
-    return {"cropped-wide": partial(place_seeds, pairs, cells, coarsening=_WIDE_COARSENING)}
+    cells = [Cell(swap, scale, 0, WIDE_DISC, bend) for scale in scales for bend in _WIDE_BENDS]
+    return {"cropped-wide": partial(place_seeds, pairs, cells, coarsening=_COARSENING)}
 
 
 def _as_hinted(pairs: Pairs) -> Sweeps:
@@ -111,8 +115,8 @@ def _swaps(pairs: Pairs) -> list[bool]:
     return sorted((False, True), key=pairs.least_scale)
 
 
-def _scales(pairs: Pairs, swap: bool, stride: float = 1.0) -> list[float]:
+def _scales(pairs: Pairs, swap: bool, stride: float = 1.0, disc: float = DISC) -> list[float]:
     """Return scales from the whole frame to a small crop, or to an enlargement of twice."""
     least, likeliest = pairs.least_scale(swap), pairs.least_scale(_swaps(pairs)[0])
     most = max(min(_MOST_CROPPED * least, LENS_SCALE), _MOST_ZOOMED * likeliest)
-    return scales_between(pairs, _LEAST * least, most, stride)
+    return scales_between(pairs, _LEAST * least, most, stride, disc)
