@@ -8,7 +8,6 @@ The RawTherapee rows need rawtherapee-cli, which does the correction too.
 """
 
 import argparse
-import io
 import shutil
 import subprocess
 import tempfile
@@ -23,10 +22,9 @@ from PIL import Image, ImageOps
 
 from app.prnu.matcher import match
 from app.prnu.options import MatchOptions, Search
-from app.prnu.photo import Hints, Photo
 from app.prnu.query import Query
 from app.validation.corpus import Camera, camera_folders, enrol_camera, read_photo, strangers
-from app.validation.corrections import JPEG_QUALITY, corrections
+from app.validation.corrections import JPEG_QUALITY, corrections, saved
 
 Edit = Callable[[Image.Image], Image.Image]
 
@@ -98,6 +96,7 @@ EDITS: dict[str, tuple[Search, list[Edit]]] = {
         "thorough",
         [corrected, exported, lambda image: ImageOps.expand(image, (60, 120, 60, 280), "white")],
     ),
+    "Exported": ("standard", [corrected, exported]),
     "Cropped": ("thorough", [corrected, cropped]),
     "Cropped and exported": ("thorough", [corrected, cropped, exported]),
     "Straightened, cropped and exported": (
@@ -127,9 +126,7 @@ def examine(path: Path, against: list[Camera], label: str) -> list[tuple[float, 
     picture = Image.fromarray(read_photo(path).pixels)
     for edit in edits:
         picture = edit(picture)
-    picture.save(saved := io.BytesIO(), "JPEG", quality=JPEG_QUALITY)
-    hints = Hints(jpeg_table=Image.open(saved).quantization[0])
-    query, found = Query.from_photo(Photo(np.asarray(Image.open(saved)), hints)), []
+    query, found = Query.from_photo(saved(np.asarray(picture), JPEG_QUALITY)), []
     for each in against:
         start = time.perf_counter()
         result = match(query, each.fingerprint, MatchOptions(search=search))

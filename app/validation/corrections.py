@@ -57,13 +57,20 @@ class Correction:
 
     def apply(self, photo: Photo) -> Photo:
         """Correct ``photo`` and save it as an editor would."""
-        pixels = photo.pixels if photo.pixels.dtype == np.uint8 else photo.pixels >> 8
-        saved = io.BytesIO()
-        corrected = Image.fromarray(self.transform(pixels.astype(np.uint8, copy=False)))
-        corrected.save(saved, "JPEG", quality=self.quality)
-        with Image.open(saved) as image:
-            table = tuple(image.quantization[0])  # type: ignore[attr-defined]
-            return Photo(np.asarray(image), Hints(jpeg_quality=self.quality, jpeg_table=table))
+        return saved(self.transform(eight_bit(photo)), self.quality)
+
+
+def eight_bit(photo: Photo) -> np.ndarray:
+    pixels = photo.pixels if photo.pixels.dtype == np.uint8 else photo.pixels >> 8
+    return pixels.astype(np.uint8, copy=False)
+
+
+def saved(pixels: np.ndarray, quality: int) -> Photo:
+    """Return the photo that a JPEG of these pixels gives back."""
+    Image.fromarray(pixels).save(file := io.BytesIO(), "JPEG", quality=quality)
+    with Image.open(file) as image:
+        table = tuple(image.quantization[0])  # type: ignore[attr-defined]
+        return Photo(np.asarray(image), Hints(jpeg_quality=quality, jpeg_table=table))
 
 
 def corrections(kind: str) -> list[Correction]:

@@ -16,7 +16,7 @@ from app.prnu.photo import NoUsableSignal, Photo
 from app.prnu.query import Query
 from app.prnu.results import PARTIAL_EVIDENCE
 from app.validation.corpus import Camera, read_photo, strangers
-from app.validation.corrections import Correction, corrections
+from app.validation.corrections import corrections, eight_bit, saved
 
 _SHARES = (4, 9, 25)
 # The fingerprint's standard deviation, as a share of the light.
@@ -74,7 +74,7 @@ def _forgeries(
     other = np.asarray(Image.fromarray(_as_rgb(donor)).resize((width, height)))
 
     def spliced(foreign: np.ndarray) -> Photo:
-        return _saved(np.where(foreign[..., None], other, own))
+        return saved(np.where(foreign[..., None], other, own), _FORGERS_QUALITY)
 
     for share in _SHARES:
         rows, columns = (round(side / share**0.5) for side in (height, width))
@@ -98,13 +98,9 @@ def _forgeries(
 
 def _planted(donor: Photo, matrix: np.ndarray, strength: float) -> Photo:
     host = np.asarray(Image.fromarray(_as_rgb(donor)).resize(matrix.shape[::-1]))
-    return _saved((host * (1 + strength * matrix[..., None]) + 0.5).clip(0, 255).astype(np.uint8))
-
-
-def _saved(pixels: np.ndarray) -> Photo:
-    return Correction("", "", np.asarray, quality=_FORGERS_QUALITY).apply(Photo(pixels))
+    planted = host * (1 + strength * matrix[..., None]) + 0.5
+    return saved(planted.clip(0, 255).astype(np.uint8), _FORGERS_QUALITY)
 
 
 def _as_rgb(photo: Photo) -> np.ndarray:
-    pixels = photo.pixels if photo.pixels.dtype == np.uint8 else photo.pixels >> 8
-    return np.asarray(Image.fromarray(pixels.astype(np.uint8, copy=False)).convert("RGB"))
+    return np.asarray(Image.fromarray(eight_bit(photo)).convert("RGB"))

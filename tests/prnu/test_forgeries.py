@@ -116,6 +116,17 @@ def test_the_expected_score_holds_the_true_one_with_wider_margins_for_less_knowl
     assert widths[0] < widths[1] < widths[2]
 
 
+def test_references_that_are_all_alike_widen_the_expected_score_downwards():
+    def expected(spread):
+        quality = fingerprint().quality
+        quality = replace(quality, strength=replace(quality.strength, spread=spread))
+        return examine(photo(2), replace(fingerprint(), quality=quality)).expected
+
+    alike, varied = expected(0.02), expected(0.1)
+    assert alike.low < varied.low / 5 and alike.high < varied.high
+    assert "flat fields" in alike.statement and "flat fields" not in varied.statement
+
+
 def test_a_no_match_weighs_less_where_a_true_photo_would_have_shown_nothing():
     bright, dark = examine(photo(2)), examine(photo(2)[::4, ::4] // 40)
     assert bright.expected.low > bright.threshold and dark.expected.cpce < dark.threshold

@@ -12,6 +12,9 @@ from app.prnu.signal.scene import Scene
 
 # Standard deviations of log z. The first is the prediction's own error, and the others add to it.
 _OWN_ERROR, _IF_RESIZED, _FROM_AGREEMENT, _FROM_OTHER_CAMERAS = 0.3, 0.65, 0.6, 1.1
+# References that vary less than the first are flat fields or the like. They cannot show how much
+# worse an ordinary scene does, which adds the second to the spread below the prediction.
+_ALIKE_SPREAD, _IF_ALIKE = 0.06, 0.9
 # The median strength of the tuning cameras.
 _USUAL_STRENGTH = 15.0
 _COMPRESSION_POWER = 0.3
@@ -67,13 +70,21 @@ class Prediction:
         return math.hypot(_OWN_ERROR, camera, _IF_RESIZED * self.resized)
 
     @property
+    def references_alike(self) -> bool:
+        return bool(self.quality.strength and self.quality.strength.spread < _ALIKE_SPREAD)
+
+    @property
+    def spread_below(self) -> float:
+        return math.hypot(self.spread, _IF_ALIKE * self.references_alike)
+
+    @property
     def cpce(self) -> float:
         """A strong match adds to the scatter of its own blocks, which holds its score down."""
         return self.z**2 / (1 + _UNEVENNESS * (self.z * BLOCK) ** 2 / (1e6 * self.megapixels))
 
     @property
     def low(self) -> float:
-        return self.cpce * math.exp(-2 * _RANGE_DEVIATIONS * self.spread)
+        return self.cpce * math.exp(-2 * _RANGE_DEVIATIONS * self.spread_below)
 
     @property
     def high(self) -> float:
@@ -82,7 +93,8 @@ class Prediction:
     @property
     def chance_of_nothing(self) -> float:
         """Return the chance that a true photo like this would score no more than a stranger."""
-        return NormalDist(math.log(self.z), self.spread).cdf(math.log(_CHANCE_Z))
+        spread = self.spread_below if self.z > _CHANCE_Z else self.spread
+        return NormalDist(math.log(self.z), spread).cdf(math.log(_CHANCE_Z))
 
     @property
     def ceiling(self) -> float | None:
@@ -103,6 +115,11 @@ class Prediction:
             f"(most likely {low:,.0f} to {high:,.0f}), unless it was edited in a way "
             "that the search does not cover."
         ]
+        if self.references_alike:
+            sentences.append(
+                "The references were all alike, as flat fields are, so an ordinary scene may well "
+                "score at the low end of that range."
+            )
         if missed_threshold and high < missed_threshold:
             sentences.append("So a match was unlikely, whichever camera took it.")
         elif missed_threshold and low < missed_threshold:
