@@ -30,10 +30,6 @@ class Query:
         return self.photo.shape
 
     @cached_property
-    def grey(self) -> np.ndarray:
-        return luminance(self.photo.pixels)[0]
-
-    @cached_property
     def scene(self) -> Scene:
         return read_scene(self.photo.pixels)
 
@@ -59,7 +55,7 @@ class Query:
 
     def shrunk_residual(self, factor: float, *, at_most: int | None = None) -> np.ndarray:
         """Undo an enlargement first: the denoiser expects noise at the scale of one pixel."""
-        small = shrink(self.grey, factor, at_most=at_most)
+        small = shrink(luminance(self.photo.pixels)[0], factor, at_most=at_most)
         try:
             return extract_residual(small).values
         except NoUsableSignal:  # Then this scale finds nothing, and the others still count.

@@ -1,11 +1,14 @@
 """Seeds for a photo that kept its middle: in log-polar form, scale and angle are one shift."""
 
+from functools import partial
+from itertools import chain
+
 import numpy as np
 from scipy import fft
 
 from app.prnu.compute.threads import in_parallel
 from app.prnu.maps.polar import around, sample_rings
-from app.prnu.maps.radial import frame_centre, half_diagonal, orientations
+from app.prnu.maps.radial import Point, frame_centre, half_diagonal, orientations
 from app.prnu.search.edits.pairs import Pairs
 from app.prnu.search.edits.seeds import Seed, damping
 
@@ -14,7 +17,7 @@ _DISC, _HOLE = 0.38, 0.3  # In half-diagonals, and as a share of that.
 _BENDS = np.arange(-0.18, 0.19, 0.045)
 _KEPT = 32
 # An editor rounds each side of its crop.
-_OFFSETS_PX = [(x, y) for x in (-0.8, 0, 0.8) for y in (-0.8, 0, 0.8)]
+_OFFSETS_PX = (-0.8, 0, 0.8)
 
 
 def centred_seeds(pairs: Pairs, swap: bool, low: float, high: float) -> list[Seed]:
@@ -46,15 +49,16 @@ def centred_seeds(pairs: Pairs, swap: bool, low: float, high: float) -> list[See
         return fft.rfft2(samples, (rows, columns))
 
     centre = np.array(frame_centre(frame.query.shape))
-    queries = in_parallel(
-        lambda offset: spectrum(frame.query, centre + offset, radii).conj() * gain, _OFFSETS_PX
-    )
+
+    def query_at(offset: Point) -> tuple[Point, np.ndarray]:
+        return offset, spectrum(frame.query, centre + offset, radii).conj() * gain
+
     swing = np.arange(-int(MAX_ANGLE / step), int(MAX_ANGLE / step) + 1)
 
-    def best_for(bend: float) -> list[Seed]:
+    def best_for(queries: list[tuple[Point, np.ndarray]], bend: float) -> list[Seed]:
         bent = reached * (1 + bend * (reached / unit) ** 2)
         target, found = spectrum(frame.reference, np.array(frame.reference_centre), bent), []
-        for query, (x, y) in zip(queries, _OFFSETS_PX, strict=True):
+        for (x, y), query in queries:
             near = fft.ifft(query * target, axis=0, overwrite_x=True)[:shifts]
             surface = fft.irfft(near, columns, overwrite_x=True)
             surface /= surface.std(axis=1, keepdims=True) + 1e-30
@@ -68,5 +72,10 @@ def centred_seeds(pairs: Pairs, swap: bool, low: float, high: float) -> list[See
                 found.append(Seed(z, turn, scale, angle, offset, radius, bend))
         return found
 
-    seeds = [seed for found in in_parallel(best_for, _BENDS.tolist()) for seed in found]
+    def best_at(x: float) -> list[Seed]:
+        queries = in_parallel(query_at, [(x, y) for y in _OFFSETS_PX])
+        return list(chain(*in_parallel(partial(best_for, queries), _BENDS.tolist())))
+
+    # A few offsets at a time, since all their spectra would be the search's peak of memory.
+    seeds = [seed for x in _OFFSETS_PX for seed in best_at(x)]
     return sorted(seeds, reverse=True)[:_KEPT]
