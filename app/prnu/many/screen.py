@@ -6,7 +6,6 @@ is a shift of whole rings, so counting bits gives a ring table, and a lens's ben
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,7 +31,7 @@ _BEND_ALLOWANCE = 15.0
 # No camera in a million reaches this by chance, so no bend need be tried.
 PLAIN_SCORE = 42.0
 _FAINT = 0.6
-_MOST_LAYOUTS, _KEPT_PROBES = 2, 256
+_MOST_LAYOUTS, _KEPT_SIZES = 2, 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +55,7 @@ class Screen:
 
     def __init__(self, residual: np.ndarray, shape: Shape | None = None) -> None:
         self._residual, self._shape = residual, shape or residual.shape
-        self._probes: dict[tuple[Layout, int], _Probe] = {}
+        self._probes: dict[tuple[Shape, int], list[_Probe]] = {}
 
     def scores(self, digests: Iterable[Digest], *, bent: bool) -> list[float]:
         """Return a score for each, on the scale of z². ``bent`` allows for a lens correction."""
@@ -67,13 +66,12 @@ class Screen:
         return in_parallel(best, [(each, self._probes_for(each)) for each in digests])
 
     def _probes_for(self, stored: Digest) -> list["_Probe"]:
-        if len(self._probes) > _KEPT_PROBES:
-            self._probes.clear()
-        likeliest = layouts(self._shape, stored.sensor, thorough=False)[:_MOST_LAYOUTS]
-        keys = [(layout, stored.radius_px) for layout in likeliest]
-        for key in set(keys) - self._probes.keys():
-            self._probes[key] = _Probe(self._residual, *key)
-        return [self._probes[key] for key in keys]
+        if (kind := (stored.sensor, stored.radius_px)) not in self._probes:
+            if len(self._probes) > _KEPT_SIZES:
+                self._probes.clear()
+            likeliest = layouts(self._shape, stored.sensor, thorough=False)[:_MOST_LAYOUTS]
+            self._probes[kind] = [_Probe(self._residual, each, kind[1]) for each in likeliest]
+        return self._probes[kind]
 
 
 class _Probe:
@@ -92,19 +90,15 @@ class _Probe:
             return np.array([np.packbits(each).view(np.uint64) for each in (rings > 0, strong)])
 
         self._bits = np.array(in_parallel(packed, (0, 0.5)))
-
-    @cached_property
-    def _counted(self) -> np.ndarray:
-        """Return how many bits count, for each group of rings and each shift."""
-        nothing = np.zeros(_RINGS * _WORDS, np.uint64)
-        return _disagreements(np.ascontiguousarray(self._bits[:, [1, 1]]), nothing, _EVERY_SHIFT)
+        # How many bits count, for each group of rings and each shift.
+        masks, nothing = self._bits[:, [1, 1]].copy(), bytes(8 * _RINGS * _WORDS)
+        self._counted = _disagreements(masks, np.frombuffer(nothing, np.uint64), _EVERY_SHIFT)[0]
 
     def score(self, stored: Digest, *, bent: bool) -> float:
-        signs = np.frombuffer(stored.signs, np.uint64).reshape(_RINGS, _WORDS)
+        signs = np.frombuffer(stored.signs, np.uint64)
         shifts, best = _EVERY_SHIFT if bent else _FEW_SHIFTS, 0.0
-        for half_turn in (0, _WORDS // 2):
-            differing = _disagreements(self._bits, np.roll(signs, half_turn, 1).ravel(), shifts)
-            table = (self._counted[:, shifts] if not bent else self._counted) - 2 * differing
+        counted = self._counted if bent else self._counted[:, shifts]
+        for table in counted - 2 * _disagreements(self._bits, signs, shifts):
             noise = np.square(table[:, 1:]).mean(axis=1).sum() + 1e-9
             plain = max(table[:, 2 * _MOST_SHIFT if bent else 0].sum(), 0)
             best = max(best, plain**2 / noise)
@@ -122,18 +116,23 @@ def _count_bits(typing: Any, word: Any) -> Any:
 
 @kernel
 def _disagreements(bits: np.ndarray, signs: np.ndarray, shifts: np.ndarray) -> np.ndarray:
-    """``bits`` is indexed by phase, then sign or mask, then word."""
+    """``bits`` is indexed by phase, then sign or mask, then word. Each way up gets a table."""
     run = _RINGS_AT_ONCE * _WORDS
-    table = np.empty((_RINGS // _RINGS_AT_ONCE, len(shifts)), np.float32)
-    for group in range(len(table)):
-        theirs = signs[group * run :]
+    tables = np.empty((2, _RINGS // _RINGS_AT_ONCE, len(shifts)), np.float32)
+    turned = np.empty(run, np.uint64)
+    for group in range(tables.shape[1]):
+        upright = signs[group * run :]
+        for word in range(run):
+            turned[word] = upright[word ^ (_WORDS // 2)]
         for column, shift in enumerate(shifts):
             start = group * run + shift // 2 * _WORDS
-            ours, mask, count = bits[shift % 2, 0, start:], bits[shift % 2, 1, start:], np.uint64(0)
+            ours, mask = bits[shift % 2, 0, start:], bits[shift % 2, 1, start:]
+            first = second = np.uint64(0)
             for word in range(run):
-                count += _count_bits((ours[word] ^ theirs[word]) & mask[word])  # type: ignore[call-arg]
-            table[group, column] = count
-    return table
+                first += _count_bits((ours[word] ^ upright[word]) & mask[word])  # type: ignore[call-arg]
+                second += _count_bits((ours[word] ^ turned[word]) & mask[word])  # type: ignore[call-arg]
+            tables[0, group, column], tables[1, group, column] = first, second
+    return tables
 
 
 @kernel
