@@ -12,6 +12,8 @@ from app.prnu.maps.finding import Finding
 
 # As a share of the threshold: where searching on is no longer worth its time.
 _DECISIVE = 2.0
+# A score that this share of wrong cameras exceed adds nothing to the likelihood ratio.
+_COMMONPLACE = 0.2
 
 
 @dataclass(eq=False)
@@ -49,6 +51,13 @@ class Candidate:
     @property
     def margin(self) -> float:
         return self.finding.cpce - self.threshold
+
+    @property
+    def hopeless(self) -> bool:
+        """Say that the search saw no more than noise, so that no pixels need be scored."""
+        if (estimate := self.finding.estimate) is None:
+            return False
+        return estimate < null_model(self.finding.family).score_at(_COMMONPLACE, self.megapixels)
 
     @property
     def decisive(self) -> bool:

@@ -130,7 +130,7 @@ def _disagreements(bits: np.ndarray, signs: np.ndarray, shifts: np.ndarray) -> n
             first = second = np.uint64(0)
             for word in range(run):
                 first += _count_bits((ours[word] ^ upright[word]) & mask[word])  # type: ignore[call-arg]
-                second += _count_bits((ours[word] ^ turned[word]) & mask[word])  # type: ignore[call-arg]
+                second += _count_bits((ours[word] ^ turned[word]) & mask[word])
             tables[0, group, column], tables[1, group, column] = first, second
     return tables
 

@@ -30,6 +30,7 @@ class Finding:
 
     A method with a statistic of its own gives it as ``own_score``, with any ``own_rings``.
     ``chosen_z`` is the part of the z-score that came from pixels which chose the map.
+    ``estimate`` is the score as the search saw it, before the fingerprint was warped.
     """
 
     family: str
@@ -38,6 +39,7 @@ class Finding:
     own_score: float | None = None
     own_rings: list[Ring] | None = None
     chosen_z: float = 0.0
+    estimate: float | None = None
 
     @cached_property
     def blocks(self) -> np.ndarray:

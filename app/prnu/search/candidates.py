@@ -21,6 +21,8 @@ def candidates(trial: Trial, rate: float) -> Iterator[Candidate]:
         if decisive and not hypothesis.may_better(decisive.finding):
             continue
         for candidate in hypothesis.search(trial, hypothesis.share * rate):
+            if candidate.hopeless:
+                continue
             yield candidate
             if candidate.decisive:
                 decisive = candidate

@@ -17,7 +17,7 @@ def radial_candidate(
     """Search ``frame`` on the ring table. Refine the result if it is promising, or if ``eager``."""
     proposal = auto.search(frame, settings, progress)
     centred = Candidate(proposal.finding, (1 - REFINED_PART) * rate)
-    if not eager and centred.finding.cpce < _PROMISING * centred.threshold:
+    if not eager and (centred.hopeless or centred.finding.cpce < _PROMISING * centred.threshold):
         return centred
     finding = auto.refine(proposal)
     if finding is proposal.finding:

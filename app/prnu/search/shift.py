@@ -7,7 +7,7 @@ import numpy as np
 
 from app.prnu.compute.correlation import Correlator
 from app.prnu.compute.threads import in_parallel, kernel
-from app.prnu.maps.blocks import block_centres
+from app.prnu.maps.blocks import block_centres, signed_square
 from app.prnu.maps.finding import Finding
 from app.prnu.maps.framing import Frame
 from app.prnu.maps.radial import RadialMap, frame_centre, half_diagonal
@@ -42,14 +42,15 @@ def find_shift(frame: Frame) -> Finding:
     offsets = (block_centres(grid, side) + corner - frame_centre(frame.query.shape)) / unit
     fits = in_parallel(lambda each: _fit(each, offsets, steps), surfaces)
     at = int(np.argmax([score for score, _ in fits]))
-    moves = fits[at][1]
+    z, moves = fits[at]
     skew = np.eye(2) + np.tensordot(moves[2:], _SKEWS, 1) / unit
     middle = frame_centre(laid[0].shape) - _middle(laid[0], grid, side)[1]
     middle = (np.subtract(query.shape[::-1], 1) - middle if at % 2 else middle) - moves[:2]
     own_middle = frame_centre(frame.query.shape) - corner
     x, y = frame_centre(frame.query.shape) + np.linalg.solve(skew, middle - own_middle)
     turn, centre = turns[at], frame_centre(frame.reference.shape)
-    return Finding(FAMILY, frame, RadialMap((float(x), float(y)), centre, turn, np.zeros(2), skew))
+    mapping = RadialMap((float(x), float(y)), centre, turn, np.zeros(2), skew)
+    return Finding(FAMILY, frame, mapping, estimate=signed_square(z))
 
 
 def _middle(image: np.ndarray, grid: tuple[int, ...], side: int) -> tuple[np.ndarray, np.ndarray]:

@@ -32,11 +32,10 @@ _AMPLE_INNER_CPCE, _MOST_THINNING = 200, 4
 
 @dataclass(frozen=True)
 class Proposal:
-    """The best centred ``finding``, with the table, score and searched path behind it."""
+    """The best centred ``finding``, with the table and searched path behind it."""
 
     finding: Finding
     table: RingTable
-    table_score: float
     path: np.ndarray
 
 
@@ -71,7 +70,7 @@ def search(frame: Frame, settings: TrackerSettings, progress: Progress) -> Propo
     mapping = RadialMap(
         frame.query_centre, frame.reference_centre, frame.orientations[at], _within_table(curve)
     )
-    return Proposal(Finding(CENTRED, frame, mapping), tables[at], score, searched[at])
+    return Proposal(Finding(CENTRED, frame, mapping, estimate=score), tables[at], searched[at])
 
 
 def _thinning(inner: list[RingTable]) -> int:
@@ -105,9 +104,9 @@ def refine(proposal: Proposal) -> Finding:
 
 def _flexible(proposal: Proposal) -> RadialMap:
     """Return a curve of a higher degree, if that scores better."""
-    table, mapping = proposal.table, proposal.finding.mapping
+    table, mapping, score = proposal.table, proposal.finding.mapping, proposal.finding.estimate
     curve, correlation = smooth(table, proposal.path, degree=_FLEXIBLE_DEGREE)
-    if signed_square(correlation) / table.variance.sum() < _WORTHWHILE_GAIN * proposal.table_score:
+    if signed_square(correlation) / table.variance.sum() < _WORTHWHILE_GAIN * (score or 0):
         return mapping
     return replace(mapping, displacement=_within_table(curve))
 

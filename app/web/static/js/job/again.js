@@ -12,12 +12,12 @@ const NEXT = {
   standard: {
     search: "thorough",
     adds: "mirroring, zoom, straightening and crops",
-    takes: "about a minute",
+    takes: "about half a minute",
   },
   thorough: {
     search: "exhaustive",
     adds: "straightening and cropping together",
-    takes: "up to about seven minutes",
+    takes: "up to about four minutes",
   },
 };
 
