@@ -61,12 +61,15 @@ def _pool(process_id: int, size: int) -> ThreadPoolExecutor:
 
 def in_background(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """Start ``work(item)`` for each item. The results come in order, when they are asked for."""
-    pool, items = _pool(os.getpid(), _thread_count), list(items)
-    return (map if thread_count() == 1 or len(items) == 1 else pool.map)(work, items)
+    pool = _pool(os.getpid(), _thread_count)
+    return map(work, items) if thread_count() == 1 else pool.map(work, items)
 
 
 def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    return list(in_background(work, items))
+    """Return ``work(item)`` for each item, in order. A lone item may use the threads itself."""
+    _pool(os.getpid(), _thread_count)  # It also holds BLAS to one thread.
+    items = list(items)
+    return [work(items[0])] if len(items) == 1 else list(in_background(work, items))
 
 
 def over_rows(

@@ -50,10 +50,14 @@ def refine_centre(
     directions = np.tensordot(whitening, moves, 1)
     best, best_score = np.zeros(len(moves)), -np.inf
     limit = MAX_OFFSET_SHARE * half_diagonal(query.shape)
-    for start in _starts(surfaces, moves, tiles - mapping.query_centre, limit):
+
+    def climbed(start: np.ndarray) -> tuple[float, np.ndarray]:
         travelled = np.zeros(len(moves))
         score = climb(surfaces, np.tensordot(start, moves, 1), directions, travelled)
-        found = start + travelled @ whitening
+        return score, start + travelled @ whitening
+
+    starts = _starts(surfaces, moves, tiles - mapping.query_centre, limit)
+    for score, found in in_parallel(climbed, starts):
         if score > best_score and np.abs(found[:2]).max() <= 1.5 * limit:
             best, best_score = found, score
 
@@ -104,13 +108,8 @@ def _starts(
     radial_gain = np.einsum("itj,ti,tj->t", moves[:2], outward, outward)
     design = np.einsum("ctj,tj->tc", moves[4:], outward)
     settled = np.linalg.lstsq(design, radial_gain, rcond=1e-3)[0]
-    trials = np.array(
-        [
-            [x, y, 0, 0, *(side * np.hypot(x, y) * settled)]
-            for x, y in centres
-            for side in (-0.85, 0, 0.85)
-        ]
-    )
+    backs = np.outer(np.hypot(*centres.T), (-0.85, 0, 0.85)).reshape(-1, 1) * settled
+    trials = np.hstack([centres.repeat(3, axis=0), np.zeros((len(backs), 2)), backs])
     scores = np.empty(len(trials))
     over_rows(_score_trials, len(trials), surfaces, moves, trials, scores)
     return [np.zeros(len(moves)), *trials[np.argsort(-scores)[:_STARTS]]]

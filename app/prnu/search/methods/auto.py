@@ -1,6 +1,8 @@
 """The default method: propose curves on the ring table, then score the best on pixels."""
 
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from app.prnu.maps.blocks import signed_square
 from app.prnu.maps.finding import Finding, Ring
 from app.prnu.maps.fold import fold
 from app.prnu.maps.framing import Frame
-from app.prnu.maps.radial import RadialMap, half_diagonal
+from app.prnu.maps.radial import Orientation, RadialMap, half_diagonal
 from app.prnu.maps.ring_table import MAX_STRETCH, RingTable, ring_tables
 from app.prnu.options import TrackerSettings
 from app.prnu.search.centre import refine_centre
@@ -41,12 +43,7 @@ class Proposal:
 
 def search(frame: Frame, settings: TrackerSettings, progress: Progress) -> Proposal:
     """Return the best radial map about the frame's centre, over all its orientations."""
-    tables = ring_tables(
-        fold(frame.query, frame.query_centre),
-        fold(frame.reference, frame.reference_centre, swap=frame.swap),
-        frame.orientations,
-        thinning=_thinning,
-    )
+    turns, tables = zip(*_tables(frame), strict=True)
     searching = in_background(best_path, tables)
     tracked = [_tracked_path(frame, table, settings, progress) for table in tables]
     searched = list(searching)
@@ -55,7 +52,7 @@ def search(frame: Frame, settings: TrackerSettings, progress: Progress) -> Propo
 
     def best_curve(at: int) -> tuple[float, np.ndarray]:
         table = tables[at]
-        curves = [smooth(table, path) for path in (tracked[at], searched[at])]
+        curves = in_parallel(partial(smooth, table), (tracked[at], searched[at]))
         curve, correlation = max(curves, key=lambda proposal: proposal[1])
         straight, variance = np.zeros(table.radii), table.variance.sum()
         bent_score = signed_square(correlation) / variance
@@ -67,19 +64,29 @@ def search(frame: Frame, settings: TrackerSettings, progress: Progress) -> Propo
     results = in_parallel(best_curve, range(len(tables)))
     at = int(np.argmax([score for score, _ in results]))
     score, curve = results[at]
-    mapping = RadialMap(
-        frame.query_centre, frame.reference_centre, frame.orientations[at], _within_table(curve)
-    )
+    mapping = RadialMap(frame.query_centre, frame.reference_centre, turns[at], _within_table(curve))
     return Proposal(Finding(CENTRED, frame, mapping, estimate=score), tables[at], searched[at])
 
 
-def _thinning(inner: list[RingTable]) -> int:
-    """A path that is plain near the centre needs only a sample of the costly outer rings."""
+def _tables(frame: Frame) -> list[tuple[Orientation, RingTable]]:
+    """A path that is plain near the centre settles the turn, and needs few of the outer angles."""
+    scores = np.zeros(len(frame.orientations))
 
     def best_score(table: RingTable) -> float:
         return signed_square(table.along(best_path(table)).sum()) / float(table.variance.sum())
 
-    return int(np.clip(max(in_parallel(best_score, inner)) // _AMPLE_INNER_CPCE, 1, _MOST_THINNING))
+    def thinning(inner: list[RingTable]) -> int:
+        scores[:] = in_parallel(best_score, inner)
+        return int(np.clip(scores.max() // _AMPLE_INNER_CPCE, 1, _MOST_THINNING))
+
+    tables = ring_tables(
+        fold(frame.query, frame.query_centre),
+        fold(frame.reference, frame.reference_centre, swap=frame.swap),
+        frame.orientations,
+        thinning=thinning,
+    )
+    outscored = (scores.max() >= 2 * _AMPLE_INNER_CPCE) & (scores < scores.max() / 4)
+    return list(compress(zip(frame.orientations, tables, strict=True), ~outscored))
 
 
 def refine(proposal: Proposal) -> Finding:
