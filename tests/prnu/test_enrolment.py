@@ -6,6 +6,7 @@ import pytest
 from app.prnu.enrolment import Reference, UnreadableReference, enrol
 from app.prnu.enrolment.same_sensor import same_sensor
 from app.prnu.fingerprint import adopt
+from app.prnu.maps.sketch import sketch
 from app.prnu.photo import Hints, NoUsableSignal, Photo
 from app.prnu.simulate import Lens
 from tests.prnu.scenes import (
@@ -119,7 +120,8 @@ def test_memory_does_not_grow_with_the_number_of_references():
 
     peak(2)
     # Decoding ahead may overlap the peak in one run and not the other: allow for that much.
-    assert peak(200) < peak(2) + 4 * camera().prnu.nbytes
+    # Each reference also keeps a sketch, which is a seventeenth of its pixels here.
+    assert peak(200) < peak(2) + 4 * camera().prnu.nbytes + 200 * sketch(photo()).nbytes
 
 
 def test_probes_tell_whether_two_fingerprints_are_one_sensors():
