@@ -32,7 +32,8 @@ def add_products(
 ) -> None:
     """Add ``left`` times ``right`` transposed to ``sums[row, column, product]``, which is float32.
 
-    A row is sure to get only the columns from ``behind`` before its own to ``ahead`` after it.
+    ``sums`` must have room for whole panels. A row is sure to get only the columns from ``behind``
+    before its own to ``ahead`` after it.
     """
     pairs, width = left.shape[1], sums.shape[1]
     for panel in range(len(right)):
