@@ -4,7 +4,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-Verdict = Literal["match", "no_match"]
+from app.prnu.caution import Caution as Caution
+from app.prnu.outcome import NOTABLE_RATIO as NOTABLE_RATIO
+from app.prnu.outcome import PARTIAL_EVIDENCE as PARTIAL_EVIDENCE
+from app.prnu.outcome import Verdict as Verdict
+
 Framing = Literal[
     "full_frame",
     "resized",
@@ -19,19 +23,8 @@ SupportLevel = Literal[
     "none", "weak", "moderate", "moderately_strong", "strong", "very_strong", "extremely_strong"
 ]
 Box = tuple[int, int, int, int]  # Left, top, right and bottom, the last two exclusive.
-PARTIAL_EVIDENCE = "partial_evidence"
 # With fewer, no fingerprint is graded good, and a no-match carries a warning.
 FEW_REFERENCES = 5
-# Above this likelihood ratio, a result under the threshold is no plain "no".
-NOTABLE_RATIO = 10.0
-
-
-@dataclass(frozen=True)
-class Caution:
-    """A warning for the examiner."""
-
-    code: str
-    message: str
 
 
 def is_partial(warnings: Iterable[Caution]) -> bool:
@@ -61,7 +54,10 @@ OnAnnulus = Callable[[AnnulusEvent], None]
 
 @dataclass(frozen=True)
 class ProfileRow:
-    """One annulus. Radii are at mid-annulus, in the query's pixels; ``cpce`` is cumulative."""
+    """One annulus. Radii are at mid-annulus, in the query's pixels; ``cpce`` is cumulative.
+
+    ``displacement_px`` is how far the correction moved it outwards, which has the sign of α.
+    """
 
     index: int
     query_radius_px: float
@@ -69,6 +65,11 @@ class ProfileRow:
     alpha: float
     cpce: float
     has_signal: bool
+    displacement_px: float = 0.0
+
+    def __post_init__(self) -> None:
+        moved = self.query_radius_px - self.reference_radius_px
+        object.__setattr__(self, "displacement_px", moved)
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,8 @@ class Geometry:
     """How the sensor's frame became the query: mirrored left to right, turned, scaled, cropped.
 
     ``turn_degrees`` is anticlockwise and ``scale`` is query pixels per sensor pixel. Centres are
-    (x, y): the optical centre in the query, and the same point in the fingerprint.
+    (x, y): the point in the query about which the map was laid, and the same in the fingerprint.
+    It is the optical centre only if ``lens_corrected``, which is null before engine 1.2.0.
 
     ``shift_px`` is how far the sensor's middle lies from the picture's, and ``rotation_degrees``
     any further anticlockwise rotation. ``picture_box`` is the picture's (left, top, right, bottom),
@@ -96,6 +98,7 @@ class Geometry:
     outline_px: list[tuple[float, float]] = field(default_factory=list)
     sensor_px: tuple[int, int] | None = None
     description: str | None = None
+    lens_corrected: bool | None = None
 
     @property
     def is_reframed(self) -> bool:
@@ -183,6 +186,27 @@ class NoiseMap:
 
 
 @dataclass(frozen=True)
+class Mask:
+    """Equal tiles over ``box``, a string for each row. Those at ``#`` were left out of the score.
+
+    ``share`` is their part of the area.
+    """
+
+    box: Box
+    rows: list[str]
+    share: float
+    statement: str
+
+
+@dataclass(frozen=True)
+class LeftOutReference:
+    """A reference that the photo copies, and that was taken out of the fingerprint to score it."""
+
+    filename: str
+    sha256: str
+
+
+@dataclass(frozen=True)
 class MatchResult:
     verdict: Verdict
     cpce: float
@@ -200,6 +224,8 @@ class MatchResult:
     expected: ExpectedScore | None = None
     missing_regions: list[Box] | None = None
     noise_map: NoiseMap | None = None
+    overlay: Mask | None = None
+    references_left_out: list[LeftOutReference] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -260,9 +286,11 @@ class ReferenceOutcome:
     """What became of one reference. ``reason`` is a sentence, present whenever it was left out.
 
     ``code`` is a stable name for that reason, or for what was done to a reference that was used.
+    ``advice`` is what an examiner can do about it.
     """
 
     used: bool
     code: str | None
     reason: str | None
     pixel_sha256: str | None
+    advice: str | None = None

@@ -5,10 +5,13 @@ from pydantic import Field
 from app.features.matches.schemas import QueryPhoto
 from app.platform.fields import Output
 from app.prnu.results import (
+    Box,
     Caution,
     Evidence,
     FalseMatchRate,
     Geometry,
+    Mask,
+    NoiseMap,
     ProfileRow,
     Support,
     Verdict,
@@ -31,5 +34,10 @@ class ComparisonResult(Output):
     profile_meaningful: bool
     geometry: Geometry
     evidence: Evidence
+    overlay: Mask | None = Field(
+        default=None, description="What the two visibly share, on the one that is not `reference`."
+    )
+    noise_map: NoiseMap | None = Field(default=None, description="On that photo too.")
+    missing_regions: list[Box] | None = Field(default=None, description="Likewise.")
     warnings: list[Caution]
     engine_version: str

@@ -3,7 +3,7 @@ from typing import Literal
 from pydantic import Field
 
 from app.platform.fields import Name, Output
-from app.prnu.results import Caution, FingerprintQuality, Optics
+from app.prnu.results import Caution, FingerprintQuality, Mask, Optics
 from app.records.cameras.schemas import NewCamera
 from app.records.fingerprints.schemas import ReferenceImage
 from app.records.jobs.schemas import Filing
@@ -33,6 +33,9 @@ class MadeFingerprint(Output):
     imported: bool
     quality: FingerprintQuality
     optics: Optics | None = None
+    overlay: Mask | None = Field(
+        default=None, description="What references visibly share, in the fingerprint's frame."
+    )
     images: list[ReferenceImage] = Field(
         description="Every file that was sent, in order. Empty for an import."
     )

@@ -17,6 +17,9 @@ class CollectedImage(Output):
     filename: str
     sha256: str
     copy_of: int | None = Field(description="The position of a photo that shows the same picture.")
+    warning_codes: list[str] = Field(
+        default=[], description="Those of the result's warnings that concern this photo."
+    )
 
 
 class GroupedImage(CollectedImage):

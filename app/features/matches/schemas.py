@@ -11,6 +11,8 @@ from app.prnu.results import (
     ExpectedScore,
     FalseMatchRate,
     Geometry,
+    LeftOutReference,
+    Mask,
     NoiseMap,
     ProfileRow,
     Support,
@@ -89,6 +91,12 @@ class MatchResult(Output):
         "bottom in the photo's pixels.",
     )
     noise_map: NoiseMap | None = Field(default=None, description="With `localise`.")
+    overlay: Mask | None = Field(
+        default=None, description="What the photo visibly shares with the references, if anything."
+    )
+    references_left_out: list[LeftOutReference] = Field(
+        default=[], description="Those that the photo copies. The score was made without them."
+    )
     alpha_profile: list[ProfileRow] = Field(description="A row per annulus, centre outwards.")
     profile_meaningful: bool = Field(description="False when the profile was fitted to noise.")
     geometry: Geometry

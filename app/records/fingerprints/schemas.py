@@ -16,6 +16,7 @@ class ReferenceImage(Output):
     code: str | None = Field(description="Why it was left out, or what was done to it.")
     reason: str | None = Field(description="The same in a sentence.")
     pixel_sha256: str | None = Field(description="The hash of its decoded pixels.")
+    advice: str | None = Field(default=None, description="What an examiner can do about it.")
 
 
 class FingerprintSummary(Output):
