@@ -8,16 +8,18 @@ from pathlib import Path
 import numpy as np
 
 from app.prnu.compute.resample import shrink
-from app.prnu.photo import Hints, NoUsableSignal, Photo, Shape
+from app.prnu.observation import Observation
+from app.prnu.photo import Hints, NoUsableSignal, Photo
 from app.prnu.results import Box
 from app.prnu.signal.borders import find_picture
 from app.prnu.signal.copies import copy_residual
 from app.prnu.signal.residual import Residual, extract_residual, luminance
 from app.prnu.signal.scene import Scene, read_scene
+from app.prnu.signal.sketch import sketch_and_scenery
 
 
 @dataclass(eq=False)
-class Query:
+class Query(Observation):
     photo: Photo
     residual: Residual
 
@@ -26,12 +28,20 @@ class Query:
         return cls(photo, extract_residual(photo.pixels))
 
     @property
-    def shape(self) -> Shape:
-        return self.photo.shape
+    def hints(self) -> Hints:
+        return self.photo.hints
 
     @cached_property
     def scene(self) -> Scene:
         return read_scene(self.photo.pixels)
+
+    def sketch(self, sensor_side: float | None = None) -> tuple[np.ndarray, float]:
+        return sketch_and_scenery(self.photo.pixels, sensor_side)
+
+    def noise(self, *, finely: bool = False, reduced: bool = False) -> np.ndarray:
+        if not finely:
+            return self.residual.values
+        return self.copy_residual if reduced else self.fine_residual
 
     @cached_property
     def fine_residual(self) -> np.ndarray:
@@ -43,7 +53,6 @@ class Query:
 
     @cached_property
     def picture(self) -> "tuple[Box, Query] | None":
-        """Return what lies inside any plain borders, with its place."""
         if (box := find_picture(self.photo.pixels)) is None:
             return None
         left, top, right, bottom = box
@@ -53,13 +62,13 @@ class Query:
         except NoUsableSignal:
             return None
 
-    def shrunk_residual(self, factor: float, *, at_most: int | None = None) -> np.ndarray:
-        """Undo an enlargement first: the denoiser expects noise at the scale of one pixel."""
-        small = shrink(luminance(self.photo.pixels)[0], factor, at_most=at_most)
+    def shrunk_residual(self, factor: float) -> Residual:
+        """The denoiser expects noise at the scale of one pixel, so the pixels are shrunk first."""
+        small = shrink(luminance(self.photo.pixels)[0], factor)
         try:
-            return extract_residual(small).values
+            return extract_residual(small)
         except NoUsableSignal:  # Then this scale finds nothing, and the others still count.
-            return np.zeros(small.shape, np.float32)
+            return Residual(np.zeros(small.shape, np.float32), 0.0, 0.0)
 
     def save(self, path: Path) -> None:
         """Write a scratch file for ``load``. It is no archive format."""

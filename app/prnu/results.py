@@ -244,6 +244,9 @@ class PairResult:
     evidence: Evidence
     warnings: list[Caution]
     engine_version: str
+    missing_regions: list[Box] | None = None
+    noise_map: NoiseMap | None = None
+    overlay: Mask | None = None
 
 
 @dataclass(frozen=True)

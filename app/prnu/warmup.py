@@ -9,7 +9,6 @@ from app.prnu.fingerprint import Fingerprint, finish
 from app.prnu.many.screen import Screen, digest
 from app.prnu.many.windows import correlations, window_of
 from app.prnu.maps.framing import Layout, build_frame
-from app.prnu.maps.sketch import sketch
 from app.prnu.matcher import match
 from app.prnu.options import MatchOptions
 from app.prnu.photo import Photo
@@ -21,6 +20,7 @@ from app.prnu.search.edits.shortlist import best_growth
 from app.prnu.search.shift import find_shift
 from app.prnu.signal.residual import luminance
 from app.prnu.signal.scene import read_scene
+from app.prnu.signal.sketch import sketch
 
 
 def warm_up() -> None:

@@ -6,8 +6,8 @@ import pytest
 from app.prnu.enrolment import Reference, UnreadableReference, enrol
 from app.prnu.enrolment.same_sensor import same_sensor
 from app.prnu.fingerprint import adopt
-from app.prnu.maps.sketch import sketch
 from app.prnu.photo import Hints, NoUsableSignal, Photo
+from app.prnu.signal.sketch import sketch
 from app.prnu.simulate import Lens
 from tests.prnu.scenes import (
     SHAPE,

@@ -34,6 +34,11 @@ class Candidate:
         return self.finding.frame.megapixels
 
     @property
+    def family(self) -> str:
+        """Name the calibration's trials that are most like this one."""
+        return self._families[-1]
+
+    @property
     def _families(self) -> list[str]:
         """Single photos have fewer trials behind them, so they may only raise a threshold."""
         return [self.finding.family, *[SINGLE + self.finding.family] * self.single]

@@ -9,9 +9,9 @@ from app.prnu.decision.evidence import Scrutiny
 from app.prnu.decision.prediction import Prediction
 from app.prnu.decision.presence import Presence
 from app.prnu.maps.framing import Layout
+from app.prnu.observation import Observation
 from app.prnu.options import MatchOptions, TrackerSettings
 from app.prnu.photo import Shape
-from app.prnu.query import Query
 from app.prnu.results import FEW_REFERENCES, PARTIAL_EVIDENCE, Caution, FingerprintQuality
 
 # A fault is named if mending it alone would multiply the expected score by this.
@@ -125,7 +125,7 @@ def weak_fingerprint_cautions(quality: FingerprintQuality) -> Iterator[Caution]:
 
 
 def unsearched_cautions(
-    query: Query, sensor: Shape, layout: Layout, options: MatchOptions
+    query: Observation, sensor: Shape, layout: Layout, options: MatchOptions
 ) -> Iterator[Caution]:
     """Name geometry that the search could not have seen through."""
     if layout.framing in ("centred_crop", "wider_than_fingerprint"):
@@ -141,7 +141,7 @@ def unsearched_cautions(
             f"The photo is {query.shape[1]}×{query.shape[0]} and the fingerprint "
             f"{sensor[1]}×{sensor[0]}, and no crop that was tried explains that. {remedy}",
         )
-    if zoom := query.photo.hints.zoom:
+    if zoom := query.hints.zoom:
         remedy = "" if options.method == "auto" else " Only method=auto searches for it."
         yield Caution(
             "digital_zoom",

@@ -6,7 +6,8 @@ import numpy as np
 
 from app.prnu.fingerprint import Sketches
 from app.prnu.maps.finding import Finding
-from app.prnu.maps.sketch import places, sampled, sketch
+from app.prnu.maps.grids import places, sampled
+from app.prnu.observation import Observation
 from app.prnu.results import Caution
 
 # With few references, less of what they share can be taken out, so more is asked.
@@ -22,11 +23,11 @@ def same_picture_bar(scenery: np.ndarray | float) -> np.ndarray:
 
 
 def likeness_cautions(
-    pixels: np.ndarray, finding: Finding, sketches: Sketches
+    picture: Observation, finding: Finding, sketches: Sketches
 ) -> Iterator[Caution]:
     if not sketches:
         return
-    correlations = likeness(pixels, finding, sketches)
+    correlations = likeness(picture, finding, sketches)
     if correlations.max() > _COPY_CORRELATION + _MORE_IF_ALONE / len(sketches):
         name = sketches[correlations.argmax()][0]
         yield Caution(
@@ -37,10 +38,10 @@ def likeness_cautions(
         )
 
 
-def likeness(pixels: np.ndarray, finding: Finding, sketches: Sketches) -> np.ndarray:
+def likeness(picture: Observation, finding: Finding, sketches: Sketches) -> np.ndarray:
     """Correlate the photo with each reference, less what all of them share, such as dust."""
     frame = finding.frame
-    own = sketch(pixels, max(frame.reference.shape) * frame.query_shrink)
+    own = picture.sketch(max(frame.reference.shape) * frame.query_shrink)[0]
     at = places(own.shape, finding.mapping, frame.query.shape, frame.reference.shape)[::2, ::2]
     photo = own[::2, ::2].ravel().astype(np.float32)
     references = np.array([sampled(each, at).ravel() for _, each in sketches])

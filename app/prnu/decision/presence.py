@@ -11,7 +11,7 @@ from scipy import ndimage
 from app.prnu.decision.prediction import Prediction
 from app.prnu.maps.blocks import tile_sums
 from app.prnu.maps.finding import Finding
-from app.prnu.maps.sketch import places, sampled
+from app.prnu.maps.grids import places, sampled
 from app.prnu.results import Box, NoiseMap
 
 _TILES = 28

@@ -7,6 +7,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+from app.prnu.observation import PHOTO
 from app.prnu.results import FalseMatchRate
 
 # The customary bar for an aligned PCE test. No calibration on a few cameras earns a lower one.
@@ -14,6 +15,10 @@ LOWEST_THRESHOLD = 60.0
 FORMAT_VERSION = 2
 # Before a family's name, this names its trials of one photo against another.
 SINGLE = "single/"
+
+
+class Uncalibrated(ValueError):
+    """No threshold is known for what was asked."""
 
 
 def size_term(megapixels: float, power: float) -> float:
@@ -83,6 +88,12 @@ def completed(own: dict[str, Any]) -> dict[str, Any]:
         families[name] = {**record, "strangers": strangers, "highest": highest}
     version = f"{own['version']} with {base['version']}"
     return {**base, **own, "version": version, "families": base["families"] | families}
+
+
+def require_calibration(medium: str) -> None:
+    """Files of formats 1 and 2 name no media, and were made from photos."""
+    if medium not in calibration().get("media", [PHOTO]):
+        raise Uncalibrated(f"no calibration covers a {medium}, so it can be given no verdict")
 
 
 def null_model(family: str) -> NullModel:

@@ -14,12 +14,12 @@ from app.prnu.enrolment.reconcile import reconcile
 from app.prnu.enrolment.reference import Record, Reference, UnreadableReference
 from app.prnu.enrolment.stack import Stack
 from app.prnu.fingerprint import Fingerprint
-from app.prnu.maps.sketch import sketch
 from app.prnu.optics import lens_name
 from app.prnu.photo import NoUsableSignal, Photo
 from app.prnu.results import Caution, Optics, ReferenceOutcome
 from app.prnu.signal.residual import extract_residual
 from app.prnu.signal.scene import read_scene
+from app.prnu.signal.sketch import sketch
 
 OnProgress = Callable[[int, int], None]
 # Fewer photos from a further lens are likelier to be strays than a set.

@@ -6,8 +6,8 @@ from app.prnu.enrolment.reference import Record
 from app.prnu.enrolment.stack import Stack
 from app.prnu.fingerprint import finish
 from app.prnu.maps.framing import Frame
+from app.prnu.maps.grids import places, sampled
 from app.prnu.maps.radial import Orientation, RadialMap, frame_centre, orientations
-from app.prnu.maps.sketch import places, sampled
 from app.prnu.maps.warp import warp
 from app.prnu.photo import Shape
 from app.prnu.signal.bands import Bands, learn_bands

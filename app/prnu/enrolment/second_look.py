@@ -16,7 +16,7 @@ from app.prnu.search.edits.shortlist import best_growth
 from app.prnu.search.edits.sweeps import zoom_seeds
 from app.prnu.search.methods import plain
 from app.prnu.search.progress import Progress
-from app.prnu.search.radial import radial_candidate
+from app.prnu.search.radial import radial_candidates
 from app.prnu.search.shift import find_shift
 
 # What the search for a shift must score, and gain, to be believed. Noise gives about 25.
@@ -71,7 +71,7 @@ def register(pool: Pool, record: Record, found: Finding) -> None:
 
 def _better_curve(frame: Frame, so_far: Finding) -> Finding | None:
     options = MatchOptions()
-    bent = radial_candidate(frame, options.false_match_rate, options.tracker, Progress())
+    bent = radial_candidates(frame, options.false_match_rate, options.tracker, Progress())[0]
     return (
         bent.finding if bent.margin > 0 and bent.finding.cpce > _BENT_GAIN * so_far.cpce else None
     )

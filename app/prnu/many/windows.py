@@ -13,9 +13,9 @@ from app.prnu.compute.products import PANEL, add_products, empty_panels
 from app.prnu.compute.resample import resize
 from app.prnu.compute.threads import in_parallel, kernel, thread_count
 from app.prnu.fingerprint import finish
-from app.prnu.maps.sketch import LONG_SIDE, sketch, sketch_and_scenery
 from app.prnu.photo import Photo, Shape
 from app.prnu.signal.residual import extract_residual
+from app.prnu.signal.sketch import LONG_SIDE, sketch, sketch_and_scenery
 
 WINDOW = 1664, 2176
 _BLOCK, _STEPS_PER_SIGMA = 32, 20

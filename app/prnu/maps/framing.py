@@ -8,8 +8,8 @@ import numpy as np
 
 from app.prnu.compute.resample import resize, shrink
 from app.prnu.maps.radial import Orientation, Point, frame_centre, orientations
+from app.prnu.observation import Observation
 from app.prnu.photo import Shape
-from app.prnu.query import Query
 from app.prnu.results import Framing
 from app.prnu.signal.compression import as_compressed
 
@@ -100,15 +100,18 @@ def layouts(query: Shape, sensor: Shape, *, thorough: bool, cut_out: bool = Fals
     return crops or [Layout("centred_crop", False, 1.0)]
 
 
-def build_frame(query: Query, fingerprint: np.ndarray, layout: Layout, *, mirrors: bool) -> Frame:
+def build_frame(
+    query: Observation, fingerprint: np.ndarray, layout: Layout, *, mirrors: bool
+) -> Frame:
     turns = orientations(swap=layout.swap, mirrors=mirrors)
     centre = frame_centre(fingerprint.shape)
     frame = Frame(layout.framing, query.residual.values, fingerprint, turns, centre)
     if layout.scale > 1:
-        return replace(frame, query=query.shrunk_residual(layout.scale), query_shrink=layout.scale)
+        shrunk = query.shrunk_residual(layout.scale).values
+        return replace(frame, query=shrunk, query_shrink=layout.scale)
     if layout.scale == 1:
         return frame
-    shape, table = query.shape[::-1] if layout.swap else query.shape, query.photo.hints.jpeg_table
+    shape, table = query.shape[::-1] if layout.swap else query.shape, query.hints.jpeg_table
 
     def prepare(matrix: np.ndarray) -> np.ndarray:
         whole = layout.framing == "resized"

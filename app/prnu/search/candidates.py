@@ -1,26 +1,30 @@
 """Run one method over everything that it may try."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from app.prnu.decision.candidate import Candidate
 from app.prnu.decision.thresholds import threshold
 from app.prnu.maps.framing import Frame
+from app.prnu.options import Method
 from app.prnu.search.hypotheses import ALIGNED, HYPOTHESES, Hypothesis
 from app.prnu.search.methods import adaptive, linear_pattern, single_alpha
 from app.prnu.search.trial import Trial
 
 
-def candidates(trial: Trial, rate: float) -> Iterator[Candidate]:
-    """Yield what the method finds, spending ``rate`` in all, until one finding is decisive."""
+def hypotheses_of(method: Method) -> Sequence[Hypothesis]:
+    return {"auto": HYPOTHESES, "plain": [ALIGNED]}.get(method, [_PUBLISHED])
+
+
+def candidates(trial: Trial, hypotheses: Sequence[Hypothesis], rate: float) -> Iterator[Candidate]:
+    """Yield what the hypotheses find, spending ``rate`` in all, until one finding is decisive."""
     decisive: Candidate | None = None
-    for hypothesis in {"auto": HYPOTHESES, "plain": [ALIGNED]}.get(
-        trial.options.method, [_PUBLISHED]
-    ):
+    for hypothesis in hypotheses:
         if not trial.options.reaches(hypothesis.least_search):
             continue
         if decisive and not hypothesis.may_better(decisive.finding):
             continue
         for candidate in hypothesis.search(trial, hypothesis.share * rate):
+            trial.tried.append(candidate)
             if candidate.hopeless:
                 continue
             yield candidate

@@ -20,7 +20,7 @@ from app.prnu.search.edits import sweeps
 from app.prnu.search.edits.growth import Growth
 from app.prnu.search.edits.shortlist import best_growth, finding_of
 from app.prnu.search.methods import plain
-from app.prnu.search.radial import radial_candidate
+from app.prnu.search.radial import radial_candidates
 from app.prnu.search.shift import find_shift
 from app.prnu.search.trial import Trial
 from app.prnu.signal.copies import levelled
@@ -54,10 +54,10 @@ def _aligned(trial: Trial, rate: float) -> Iterator[Candidate]:
 
 def _closer(trial: Trial, frame: Frame) -> Frame:
     if frame.reference_shrink == 1:
-        return replace(frame, query=trial.query.fine_residual)
+        return replace(frame, query=trial.query.noise(finely=True))
     return replace(
         frame,
-        query=trial.query.copy_residual,
+        query=trial.query.noise(finely=True, reduced=True),
         reference=levelled(frame.reference),
         prepare=lambda matrix: levelled(frame.prepare(matrix)),
     )
@@ -82,9 +82,9 @@ def _slid(trial: Trial, rate: float) -> Iterator[Candidate]:
             yield _radial(trial, slid, rate / len(frame.orientations))
 
 
-def _centred(trial: Trial, rate: float) -> Iterator[Candidate]:
+def _centred(trial: Trial, rate: float, *, eager: bool = False) -> Iterator[Candidate]:
     for frame in trial.frames():
-        yield _radial(trial, frame, rate / trial.frame_count, eager=trial.thorough)
+        yield _radial(trial, frame, rate / trial.frame_count, eager=eager or trial.thorough)
 
 
 def _cropped(trial: Trial, rate: float) -> Iterator[Candidate]:
@@ -135,6 +135,8 @@ def _is_displaced(finding: Finding) -> bool:
 ALIGNED = Hypothesis("on the sensor's grid", 0.4, _aligned)
 CENTRED = Hypothesis("corrected about the middle", 0.34, _centred, may_better=_is_aligned)
 SHIFTED = Hypothesis("slightly shifted", 0.15, _shifted, may_better=_is_displaced)
+# A job refines only promising maps. A calibration that refines them all bounds that from above.
+ALWAYS_REFINED = replace(CENTRED, search=partial(_centred, eager=True))
 HYPOTHESES = (
     ALIGNED,
     CENTRED,
@@ -158,4 +160,8 @@ HYPOTHESES = (
 
 
 def _radial(trial: Trial, frame: Frame, rate: float, *, eager: bool = False) -> Candidate:
-    return radial_candidate(frame, rate, trial.options.tracker, trial.progress, eager=eager)
+    best, *others = radial_candidates(
+        frame, rate, trial.options.tracker, trial.progress, eager=eager
+    )
+    trial.tried += others
+    return best

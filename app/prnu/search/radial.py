@@ -1,5 +1,7 @@
 """The radial search of one frame, judged."""
 
+from copy import copy
+
 from app.prnu.decision.candidate import Candidate
 from app.prnu.maps.framing import Frame
 from app.prnu.options import TrackerSettings
@@ -11,15 +13,18 @@ REFINED_PART = 0.25
 _PROMISING = 0.55
 
 
-def radial_candidate(
+def radial_candidates(
     frame: Frame, rate: float, settings: TrackerSettings, progress: Progress, *, eager: bool = False
-) -> Candidate:
-    """Search ``frame`` on the ring table. Refine the result if it is promising, or if ``eager``."""
+) -> list[Candidate]:
+    """Search ``frame`` on the ring table, and refine the result if it is promising or if ``eager``.
+
+    The one with the wider margin comes first.
+    """
     proposal = auto.search(frame, settings, progress)
     centred = Candidate(proposal.finding, (1 - REFINED_PART) * rate)
     if not eager and (centred.hopeless or centred.finding.cpce < _PROMISING * centred.threshold):
-        return centred
-    finding = auto.refine(proposal)
-    if finding is proposal.finding:
-        return centred
-    return max(centred, Candidate(finding, REFINED_PART * rate), key=lambda each: each.margin)
+        return [centred]
+    refined = copy(auto.refine(proposal))
+    refined.family = auto.REFINED
+    found = centred, Candidate(refined, REFINED_PART * rate)
+    return sorted(found, key=lambda each: -each.margin)

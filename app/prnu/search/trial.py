@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from app.prnu.decision.candidate import Candidate
 from app.prnu.maps.framing import Frame, Layout, build_frame
+from app.prnu.observation import Observation
 from app.prnu.options import MatchOptions
-from app.prnu.query import Query
 from app.prnu.search.edits.growth import Growth
 from app.prnu.search.edits.pairs import Pairs
 from app.prnu.search.progress import Progress
@@ -19,15 +20,17 @@ class Trial:
     """``grown`` holds what sweeps that ran elsewhere found. Without it, they run here.
 
     ``outer`` says that the picture inside this photo's borders has a trial of its own.
+    ``tried`` gathers every candidate, the hopeless ones too.
     """
 
-    query: Query
+    query: Observation
     fingerprint: np.ndarray
     layouts: list[Layout]
     options: MatchOptions
     progress: Progress
     outer: bool = False
     grown: Mapping[str, Growth] | None = None
+    tried: list[Candidate] = field(default_factory=list)
     _frames: dict[Layout, Frame] = field(default_factory=dict)
 
     @property

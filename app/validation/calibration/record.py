@@ -38,7 +38,8 @@ def calibration_record(runs: list[Run], *, cameras: int, other_devices: int) -> 
     for run in wrong:
         for score in run.scores:
             # The wider searches repeat the others' families, which have trials of their own.
-            if (score.family == GROWN) == (run.search in _WIDER):
+            # No pattern that cameras share lines up in a mirror, so those scores would flatter.
+            if (score.family == GROWN) == (run.search in _WIDER) and not score.mirrored:
                 scored[score.family].append((run, score))
     families = {
         name: each for name, each in shipped()["families"].items() if _is_optional(name)

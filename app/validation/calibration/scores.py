@@ -17,6 +17,7 @@ class Score:
     megapixels: float
     score: float
     share: float = 1.0
+    mirrored: bool = False
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Run:
     held_out: bool
     scores: list[Score]
     edit: str | None = None
+    matched: bool = False  # By the calibration that was in use.
     # Of the aligned test alone: the score of each tile of the frame.
     tiles: np.ndarray = field(default_factory=lambda: np.empty(0, np.float16))
 

@@ -7,7 +7,7 @@ import numpy as np
 from app.prnu.compute.resample import shrink
 from app.prnu.maps.framing import Frame, Layout, build_frame
 from app.prnu.maps.radial import frame_centre, half_diagonal
-from app.prnu.query import Query
+from app.prnu.observation import Observation
 from app.prnu.signal.copies import levelled
 
 # A correction alone scales the middle of a photo by up to this, either way.
@@ -26,7 +26,7 @@ DISC, MIDDLING_DISC, WIDE_DISC, _DISC_SHARE = 0.27, 0.34, 0.42, 0.54
 class Pairs:
     """A ``scale`` is query pixels per sensor pixel, as it is at the optical centre."""
 
-    query: Query
+    query: Observation
     fingerprint: np.ndarray
     _working: dict[int, Frame] = field(default_factory=dict)
     _references: dict[float, np.ndarray] = field(default_factory=dict)
@@ -68,11 +68,9 @@ class Pairs:
             self._references[factor] = levelled(shrink(self.fingerprint, factor))
         reference, query_shrink = self._references[factor], max(1.0, scale * factor)
         if scale > 1:
-            residual = self.query.shrunk_residual(scale)
-            residual = shrink(residual, factor)
+            residual = shrink(self.query.shrunk_residual(scale).values, factor)
         else:
             small = self.query.residual.values.size < _EXPORT_PIXELS
-            values = self.query.copy_residual if small else self.query.residual.values
-            residual = shrink(values, query_shrink)
+            residual = shrink(self.query.noise(finely=small, reduced=True), query_shrink)
         frame = Frame("crop", levelled(residual), reference, [], frame_centre(reference.shape))
         return replace(frame, query_shrink=query_shrink, reference_shrink=factor)

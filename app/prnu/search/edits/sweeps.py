@@ -38,7 +38,7 @@ def zoom_seeds(pairs: Pairs, low: float, high: float) -> list[Seed]:
 
 
 def hinted_zoom(pairs: Pairs) -> Sweeps:
-    if (zoom := pairs.query.photo.hints.zoom) is None or zoom > _MOST_HINTED_ZOOM:
+    if (zoom := pairs.query.hints.zoom) is None or zoom > _MOST_HINTED_ZOOM:
         return {}
     low, high = max(1, zoom / _ZOOM_TOLERANCE), zoom * _ZOOM_TOLERANCE
     return {"zoomed": partial(zoom_seeds, pairs, low, high)}
@@ -99,7 +99,7 @@ def _bent_crops(pairs: Pairs) -> Sweeps:
 
 def _as_hinted(pairs: Pairs) -> Sweeps:
     """Try the angle that the editor wrote down. Its sign depends on how the photo was shown."""
-    hints, swap = pairs.query.photo.hints, _swaps(pairs)[0]
+    hints, swap = pairs.query.hints, _swaps(pairs)[0]
     if hints.crop_degrees is None:
         return {}
     scales, angle = _scales(pairs, swap), float(np.radians(hints.crop_degrees))

@@ -5,8 +5,6 @@ from scipy import ndimage
 
 from app.prnu.compute.resample import resize
 from app.prnu.compute.threads import kernel, over_rows
-from app.prnu.maps.radial import RadialMap
-from app.prnu.photo import Shape
 from app.prnu.signal.residual import as_rows
 
 LONG_SIDE = 192
@@ -40,21 +38,6 @@ def sketch_and_scenery(
     detail *= _STEPS_PER_SIGMA / np.sqrt(power + _LEAST_CONTRAST**2)
     return np.rint(detail).clip(-127, 127).astype(np.int8), float(
         np.mean(power > max(_SCENE_CONTRAST, _NOISE_CONTRAST / step) ** 2)
-    )
-
-
-def places(grid: Shape, mapping: RadialMap, query: Shape, reference: Shape) -> np.ndarray:
-    """Return where a ``grid`` over the query lies in the reference, as shares of its two sides."""
-    cells = np.indices(grid).reshape(2, -1).T
-    points = ((cells + 0.5) * np.divide(query, grid) - 0.5)[:, ::-1]
-    return ((mapping.apply(points)[:, ::-1] + 0.5) / reference).reshape(*grid, 2)
-
-
-def sampled(trace: np.ndarray, at: np.ndarray, outside: str = "constant") -> np.ndarray:
-    """Read any coarse picture of the frame at ``places``. By default, outside it there is zero."""
-    coordinates = np.moveaxis(at * trace.shape - 0.5, -1, 0)
-    return np.asarray(
-        ndimage.map_coordinates(trace, coordinates, np.float32, order=1, mode=outside)
     )
 
 
