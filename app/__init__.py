@@ -1,3 +1,3 @@
 """Annulus: camera attribution by sensor noise, for lens-corrected photos."""
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
