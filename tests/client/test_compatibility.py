@@ -1,4 +1,4 @@
-"""Today's client against the specification, and the released client against today's service."""
+"""Today's client against the specification, and the released clients against today's service."""
 
 import io
 import json
@@ -13,7 +13,6 @@ from annulus_client import SearchOptions, models
 from annulus_client.options import NewCameraOptions
 from tests.support import pictures
 
-RELEASE = "20327f9"
 SPECIFICATION = json.loads((pictures.CHECKOUT / "openapi" / "openapi.json").read_text())
 SCHEMAS = SPECIFICATION["components"]["schemas"]
 # A model is held to the schema of its own name, or else to these.
@@ -81,35 +80,72 @@ def test_the_client_offers_each_field_and_value_of_a_form(route, options, argume
 
 
 READ_EVERYTHING = """
-import sys
-import app.client
-assert app.client.__file__.startswith(sys.path[0]) and "annulus_client" not in sys.modules
-with app.client.Client(*sys.argv[1:]) as client:
-    for job in client.jobs(case_ref="released client"):
+import importlib, json, sys
+name, url, key, filters = sys.argv[1:]
+with importlib.import_module(name).Client(url, key) as client:
+    for job in client.jobs(**json.loads(filters)):
         print(job.kind, type(client.result(client.wait(client.job(job.id)))).__name__)
     assert list(client.cameras())
+ours = [m for n, m in sys.modules.items() if n.partition(".")[0] in ("app", "annulus_client")]
+assert all(module.__file__.startswith(sys.path[0]) for module in ours)
 """
+CASE = {"case_ref": "released client"}
+FIRST_KINDS = ["identification", "match", "match", "match", "enrolment"]
+LATER_KINDS = ["grouping", "comparison", "batch"]
 
 
-def test_the_released_client_still_lists_and_reads_jobs(embedded, tmp_path):
-    command = ["git", "archive", RELEASE, "app"]
+@pytest.fixture(scope="module")
+def with_each_kind_of_job(embedded):
+    camera, photos = embedded.new_camera(), pictures.collection([44], 2)
+    references = [*pictures.references(44), ("notes.txt", b"not a photo")]
+    made = embedded.result(embedded.enrol(camera, references, **CASE))
+    for accepted in (
+        embedded.submit(camera, pictures.query(44), **CASE),
+        embedded.submit(camera, pictures.query(45), **CASE),
+        embedded.submit(camera, pictures.spliced(44, 45), localise=True, **CASE),
+        embedded.identify(pictures.query(44), camera_ids=[camera], **CASE),
+        embedded.send_photos("batches", photos, camera_ids=[camera], **CASE),
+        embedded.send_photos("comparisons", photos, **CASE),
+        embedded.send_photos("groupings", photos, **CASE),
+    ):
+        embedded.result(accepted)
+    withdrawal = f"/v1/fingerprints/{made['fingerprint_id']}/withdraw"
+    embedded.http.post(withdrawal, json={"reason": "A test"}).raise_for_status()
+    return embedded
+
+
+def unpack(release, tree, folder):
+    command = ["git", "archive", f"{release}:{tree}"]
     try:
         released = subprocess.check_output(command, cwd=pictures.CHECKOUT)
     except (OSError, subprocess.CalledProcessError):
-        pytest.skip(f"this checkout's history lacks {RELEASE}")
+        pytest.skip(f"it needs git, and a checkout whose history has {release}")
     with tarfile.open(fileobj=io.BytesIO(released)) as archive:
-        archive.extractall(tmp_path, filter="data")
-    (tmp_path / "read.py").write_text(READ_EVERYTHING)
-    camera, case = embedded.new_camera(), {"case_ref": "released client"}
-    made = embedded.result(embedded.enrol(camera, pictures.references(44), **case))
-    embedded.result(embedded.submit(camera, pictures.query(44), **case))
-    embedded.result(embedded.identify(pictures.query(44), camera_ids=[camera], **case))
-    withdrawal = f"/v1/fingerprints/{made['fingerprint_id']}/withdraw"
-    embedded.http.post(withdrawal, json={"reason": "A test"}).raise_for_status()
+        archive.extractall(folder, filter="data")
 
-    command = [sys.executable, tmp_path / "read.py", embedded.url, embedded.key]
+
+@pytest.mark.parametrize(
+    ("release", "tree", "module", "filters", "kinds"),
+    [
+        ("20327f9", "app", "app.client", {}, FIRST_KINDS),
+        (
+            "b4150c0",
+            "client/annulus_client",
+            "annulus_client",
+            {"all_kinds": True},
+            LATER_KINDS + FIRST_KINDS,
+        ),
+    ],
+    ids=["20327f9", "b4150c0"],
+)
+def test_each_released_client_still_lists_and_reads_jobs(
+    with_each_kind_of_job, tmp_path, release, tree, module, filters, kinds
+):
+    unpack(release, tree, tmp_path / tree.rpartition("/")[2])
+    (tmp_path / "read.py").write_text(READ_EVERYTHING)
+    service = with_each_kind_of_job
+    arguments = [module, service.url, service.key, json.dumps(CASE | filters)]
+    command = [sys.executable, tmp_path / "read.py", *arguments]
     assert subprocess.check_output(command, cwd=tmp_path, text=True).splitlines() == [
-        "identification IdentificationResult",
-        "match MatchResult",
-        "enrolment EnrolmentResult",
+        f"{kind} {kind.title()}Result" for kind in kinds
     ]
