@@ -1,4 +1,5 @@
 # Needs only Python 3.11 or later, and make. Everything is installed under .venv.
+# The one exception is lint-js, which needs Node.js and npm, and installs under node_modules.
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
@@ -7,7 +8,7 @@ PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --system-certs --universal \
 	--python-version 3.11 --fork-strategy fewest --no-header --no-annotate --generate-hashes
 
-.PHONY: help demo run quick test lint format openapi lock .env clean
+.PHONY: help demo run quick test lint lint-js format openapi lock .env clean
 
 help: ## List these targets
 	@sed -n 's/^\([a-z.]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-9s %s\n", $$1, $$2}'
@@ -31,6 +32,9 @@ lint: $(VENV)/dev.installed ## Check style, types, import rules and the Dockerfi
 	$(BIN)/lint-imports
 	$(BIN)/hadolint Dockerfile
 
+lint-js: node_modules/.installed ## Check the console's scripts with ESLint (needs Node.js and npm)
+	node_modules/.bin/eslint --max-warnings 0 --no-error-on-unmatched-pattern app/web/static
+
 format: $(VENV)/dev.installed ## Fix what ruff can fix
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
@@ -53,6 +57,12 @@ lock: | $(BIN)/python ## Pin what pyproject.toml asks for (ARGS=--upgrade moves 
 
 clean: ## Remove the virtual environment and tool caches, but no data
 	rm -rf $(VENV) dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
+	rm -rf node_modules
+
+node_modules/.installed: package.json package-lock.json
+	@command -v npm >/dev/null || { echo "ESLint needs Node.js 18.18 or later, and npm."; exit 1; }
+	npm ci --include=dev --ignore-scripts --no-audit --no-fund
+	@touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

@@ -1,4 +1,5 @@
 import ast
+import json
 import re
 import sys
 import tomllib
@@ -82,6 +83,14 @@ def test_tests_run_on_the_versions_that_are_deployed():
 def test_every_pin_has_hashes_and_names_no_host(name):
     entries = lock_entries(name)
     assert entries and [e for e in entries if "--hash=sha256:" not in e or "://" in e] == []
+
+
+def test_eslint_is_pinned_with_hashes_and_names_no_registry():
+    declared = json.loads((CHECKOUT / "package.json").read_text())["devDependencies"]
+    pins = json.loads((CHECKOUT / "package-lock.json").read_text())["packages"]
+    assert pins.pop("")["devDependencies"] == declared
+    assert {name: pins[f"node_modules/{name}"]["version"] for name in declared} == declared
+    assert [name for name, pin in pins.items() if "resolved" in pin or "integrity" not in pin] == []
 
 
 def test_the_client_and_the_service_are_released_in_step():

@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import sysconfig
+import tarfile
 import venv
 from importlib.metadata import Distribution, distribution
 from pathlib import Path
@@ -147,6 +148,12 @@ def test_the_wheel_holds_every_data_file(from_wheel):
     ]
     assert Path("app/features/reports/pages/job.typ") in sources
     assert [path for path in sources if not (packages / path).exists()] == []
+
+
+def test_eslint_is_not_distributed(wheel):
+    """CI installs it in the checkout before the tests run."""
+    with tarfile.open(next(wheel.parent.glob("*.tar.gz"))) as sdist:
+        assert [name for name in sdist.getnames() if "node_modules" in name] == []
 
 
 def test_the_demo_runs(from_wheel, tmp_path):
