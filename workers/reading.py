@@ -24,7 +24,9 @@ def read_photo(runtime: Runtime, file: JobFileRow, *, allow_partial: bool = Fals
             path = runtime.files.path(file.sha256)
             return decode_image(path, runtime.image_limits, allow_partial=allow_partial)
         except ImageError as error:
-            raise Problem.with_file(file.filename, error.code, error.detail) from error
+            raise Problem.with_file(
+                file.filename, error.code, error.finding, error.advice
+            ) from error
         finally:
             verified.result()
 
@@ -33,7 +35,7 @@ def frame_warnings(files: list[JobFileRow]) -> list[Caution]:
     return [
         Caution(
             "several_frames",
-            f"{file.filename} holds {file.frames} pictures, and only the first was analysed. "
+            f"{file.filename} holds {file.frames} pictures, and only the first was analysed.",
             "Save any other as a file of its own.",
         )
         for file in files
@@ -71,6 +73,6 @@ def refuse_damaged_reference(
                     photo.filename,
                     "query_is_reference",
                     f"It is a damaged copy of the reference photo “{reference.filename}”, so it "
-                    "would match whatever camera took it. Enrol the camera again without that "
-                    "photo.",
+                    "would match whatever camera took it.",
+                    "Enrol the camera again without that photo.",
                 )

@@ -135,12 +135,13 @@ def _too_few(rows: int, limits: ImageLimits) -> str:
 
 
 def _worth_salvaging(damage: ImageError) -> ImageError:
-    remedy = "If no better copy exists, match it with allow_partial to use the rows that survive."
-    return ImageError(damage.code, f"{damage.detail} {remedy}")
+    remedy = "If no better copy exists, examine it again and allow a damaged file."
+    return ImageError(damage.code, damage.finding, f"{damage.advice} {remedy}")
 
 
 def _beyond_salvage(damage: ImageError, cause: str) -> ImageError:
-    return ImageError(damage.code, f"{damage.detail} allow_partial cannot help, because {cause}.")
+    remedy = f"Allowing a damaged file cannot help, because {cause}."
+    return ImageError(damage.code, damage.finding, f"{damage.advice} {remedy}")
 
 
 def _check_size(header: ImageHeader, limits: ImageLimits) -> None:
@@ -148,13 +149,13 @@ def _check_size(header: ImageHeader, limits: ImageLimits) -> None:
     if header.width * header.height > limits.max_pixels:
         raise ImageError(
             "image_too_large",
-            f"The image is {size}, over the limit of {limits.max_pixels / 1e6:g} megapixels. "
+            f"The image is {size}, over the limit of {limits.max_pixels / 1e6:g} megapixels.",
             "Ask an administrator to raise the limit: shrinking a photo weakens its sensor noise.",
         )
     if min(header.width, header.height) < limits.min_side:
         raise ImageError(
             "image_too_small",
-            f"The image is {size}, and each side needs at least {limits.min_side}. "
+            f"The image is {size}, and each side needs at least {limits.min_side}.",
             "Submit the full-size original, not a thumbnail or preview.",
         )
 

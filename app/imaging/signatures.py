@@ -46,7 +46,7 @@ _FORMATS = "JPEG, PNG, TIFF, WebP, BMP or HEIC"
 def identify(head: bytes) -> str:
     """Return the name of a readable format, or refuse with what the file is instead."""
     if not head:
-        raise ImageError("empty_file", "The file is empty. Copy it again from the source.")
+        raise ImageError("empty_file", "The file is empty.", "Copy it again from the source.")
     if kind := _look_up(_RAW, head):
         raise camera_raw(kind)
     if name := _look_up(_READABLE, head):

@@ -32,7 +32,7 @@ class ImageError(UnusableFile):
 def truncated(format_name: str) -> ImageError:
     return ImageError(
         "truncated_image",
-        f"The {format_name} file ends before its picture does. "
+        f"The {format_name} file ends before its picture does.",
         "Copy it again from the source and check that the sizes agree.",
     )
 
@@ -41,7 +41,8 @@ def corrupt(format_name: str, cause: object) -> ImageError:
     return ImageError(
         "corrupt_image",
         f"The {format_name} file is damaged ({str(cause).strip().rstrip('.')}), so its pixels "
-        "cannot be trusted. Copy it again from the source and check that the hashes agree.",
+        "cannot be trusted.",
+        "Copy it again from the source and check that the hashes agree.",
     )
 
 
@@ -50,7 +51,7 @@ def unsupported(what: str, remedy: str | None = None) -> ImageError:
         "Submit the camera's own file, or convert this one to an 8- or 16-bit RGB TIFF or PNG "
         "at full size."
     )
-    return ImageError("unsupported_format", f"The file is {what}. {remedy}")
+    return ImageError("unsupported_format", f"The file is {what}.", remedy)
 
 
 def camera_raw(kind: str) -> ImageError:

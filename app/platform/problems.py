@@ -61,13 +61,23 @@ CODES: dict[str, tuple[int, str]] = {
 
 
 class Problem(Exception):
-    """A failure that the user can act on. ``detail`` names the cause and the remedy."""
+    """A failure that the user can act on. ``detail`` is the cause and then the remedy.
 
-    def __init__(self, code: str, detail: str, *, retry_after_s: int | None = None) -> None:
-        super().__init__(detail)
-        self.code, self.detail, self.retry_after_s = code, detail, retry_after_s
+    One that can end a job gives the remedy apart, as ``advice``, since a report prints the rest.
+    """
+
+    def __init__(
+        self, code: str, finding: str, advice: str = "", *, retry_after_s: int | None = None
+    ) -> None:
+        self.code, self.finding, self.advice = code, finding, advice
+        self.detail, self.retry_after_s = f"{finding} {advice}".strip(), retry_after_s
         self.status, self.title = CODES[code]
+        super().__init__(self.detail)
 
     @classmethod
-    def with_file(cls, filename: str, code: str, detail: str) -> "Problem":
-        return cls(code, f"{filename or 'The unnamed file'}: {detail}")
+    def with_file(cls, filename: str, code: str, finding: str, advice: str = "") -> "Problem":
+        return cls(code, f"{filename or 'The unnamed file'}: {finding}", advice)
+
+    def as_stored(self) -> dict[str, str]:
+        parts = {"finding": self.finding, "advice": self.advice} if self.advice else {}
+        return {"code": self.code, "detail": self.detail, **parts}

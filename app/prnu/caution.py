@@ -1,21 +1,42 @@
 """A warning that qualifies a result."""
 
 from dataclasses import dataclass
+from typing import Literal
+
+from app.prnu.stored_advice import split_stored
+
+# What an enrolment records without casting doubt on its fingerprint.
+_NOTES = {"references_left_out", "several_lenses", "fewer_references"}
 
 
 @dataclass(frozen=True)
 class Caution:
     """``finding`` is what was found, for a court, and ``advice`` what to do, for an examiner.
 
-    ``message`` is the two together.
+    ``message`` is the two together, or in an older result, the text as it was sealed. ``level``
+    follows from the code: a ``note`` casts no doubt on any result.
     """
 
     code: str
     finding: str = ""
     advice: str = ""
     message: str = ""
+    level: Literal["warning", "note"] = "warning"
 
     def __post_init__(self) -> None:
+        stored = split_stored(self.message)
         if not self.finding:
-            object.__setattr__(self, "finding", self.message)
-        object.__setattr__(self, "message", f"{self.finding} {self.advice}".strip())
+            object.__setattr__(self, "finding", stored[0])
+            object.__setattr__(self, "advice", stored[1])
+        elif stored != (self.finding, self.advice):
+            object.__setattr__(self, "message", f"{self.finding} {self.advice}".strip())
+        object.__setattr__(self, "level", "note" if self.code in _NOTES else "warning")
+
+    def framed(self, before: str = "", after: str = "") -> "Caution":
+        """Return the same warning, with words around its finding."""
+        return Caution(self.code, f"{before}{self.finding}{after}", self.advice)
+
+
+def doubts(warnings: list[Caution]) -> list[Caution]:
+    """Return the warnings that qualify a result, and leave out the notes."""
+    return [warning for warning in warnings if warning.level == "warning"]

@@ -156,7 +156,7 @@ def test_damage_inside_a_jpeg_is_refused_or_cut_off(decode, refusal, salvage, co
     content = jpeg(coding)
     place = len(content) * 6 // 10
     damaged = DAMAGE[damage](content[:place], content[place:])
-    assert "with allow_partial" in refusal(damaged).detail
+    assert "allow a damaged file" in refusal(damaged).detail
     assert_true_rows_on_black(salvage(damaged), decode(content).pixels, 0.4)
 
 
@@ -181,7 +181,7 @@ OTHER_FORMATS = {
 def test_other_formats_give_the_rows_above_the_cut(decode, refusal, salvage, form):
     content = OTHER_FORMATS[form]
     cut = content[: len(content) * 7 // 10] + TRAILER
-    assert "with allow_partial" in refusal(cut).detail
+    assert "allow a damaged file" in refusal(cut).detail
     assert_true_rows_on_black(salvage(cut), decode(content).pixels, 0.55)
     assert salvage(content).intact_rows is None
 
@@ -213,18 +213,18 @@ BEYOND_SALVAGE = {
 
 @pytest.mark.parametrize("cause", BEYOND_SALVAGE)
 def test_what_cannot_be_salvaged_says_why_and_raises_no_false_hope(stored, salvage, cause):
-    with pytest.raises(ImageError, match=f"allow_partial cannot help.*{cause}") as raised:
+    with pytest.raises(ImageError, match=f"a damaged file cannot help.*{cause}") as raised:
         salvage(BEYOND_SALVAGE[cause])
     assert raised.value.code == "truncated_image"
     with pytest.raises(ImageError) as raised:
         decode_image(stored(BEYOND_SALVAGE[cause]), LIMITS)
-    assert "allow_partial" not in raised.value.detail
+    assert "a damaged file" not in raised.value.detail
 
 
 def test_the_header_check_and_the_thumbnail_take_the_option(stored):
     content = OTHER_FORMATS["TIFF strips"]
     path = stored(content[: len(content) // 2])
-    with pytest.raises(ImageError, match="with allow_partial"):
+    with pytest.raises(ImageError, match="allow a damaged file"):
         inspect_image(path, LIMITS)
     assert inspect_image(path, LIMITS, allow_partial=True).height == HEIGHT
     small = np.asarray(Image.open(io.BytesIO(thumbnail(path, LIMITS, 120, allow_partial=True))))

@@ -53,7 +53,8 @@ def _rank(matches: Sequence[JobRow]) -> IdentificationResult | Problem:
         shared = len({error.code for error in errors}) == 1
         return Problem(
             errors[0].code if shared else "all_cameras_failed",
-            f"No camera could be compared. For “{ranked[0].camera_label}”: {errors[0].detail}",
+            f"No camera could be compared. For “{ranked[0].camera_label}”: {errors[0].finding}",
+            errors[0].advice,
         )
     best = next(match.result for match in matches if match.id == ranked[0].job_id)
     assert best

@@ -42,7 +42,7 @@ def plan_for_cameras(
     if form.search == "exhaustive":
         raise Problem(
             "conflicting_options",
-            "`search=exhaustive` takes minutes for each camera, so it is only for a match.",
+            "The exhaustive search takes minutes, so it is only for one photo against one camera.",
         )
     options = chosen_options(form, settings, cameras_tried=len(cameras))
     if not cameras:
@@ -102,4 +102,4 @@ def chosen_options(form: SearchForm, settings: Settings, cameras_tried: int) -> 
 
 
 def about_camera(label: str, warning: Caution) -> Caution:
-    return Caution(warning.code, f"For “{label}”: {warning.message}")
+    return warning.framed(f"For “{label}”: ")

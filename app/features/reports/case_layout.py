@@ -113,7 +113,7 @@ def _exhibit(exhibit: Exhibit, pictured: Pictured) -> Json:
 
 def _finding(row: Row, edit: str | None) -> str:
     if row.cpce is None or row.threshold is None:
-        return row.error.detail if row.error else ""
+        return row.error.finding if row.error else ""
     how = f"{row.search} search" if row.method == "auto" else f"method {row.method}"
     said = [
         "Score {} against a threshold of {}".format(*score_pair(row.cpce, row.threshold))
@@ -137,7 +137,7 @@ def _analysis(analysis: Analysis, pictured: Pictured) -> Json:
     facts = given(
         ("Job", code(job.id)),
         ("Submitted", when(job.created_at)),
-        ("Cause", analysis.error.detail if analysis.error else None),
+        ("Cause", analysis.error.finding if analysis.error else None),
     )
     for photo in photos:
         facts += given(
@@ -186,7 +186,7 @@ def _groups(job_id: str, result: GroupingResult, pictured: Pictured) -> list[Jso
 
 
 def _collected(image: CollectedImage) -> Json:
-    remarks = [image.error.detail] if isinstance(image, UnusableImage) else []
+    remarks = [image.error.finding] if isinstance(image, UnusableImage) else []
     if isinstance(image, GroupedImage):
         remarks.append(
             f"Score {image.score:,.0f}{', by the radial search' * (image.joined == 'search')}."

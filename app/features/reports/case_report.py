@@ -96,8 +96,7 @@ def of_jobs(
         error_rate=_error_rate([*compared, *others]),
         reliability=reliability.statements(searches),
         warnings=[
-            Caution(each.code, f"For {case_wording.quoted(names)}: {each.message}")
-            for each, names in concerning.items()
+            each.framed(f"For {case_wording.quoted(names)}: ") for each, names in concerning.items()
         ],
         warned=warned,
         changes=custody.changes(trail, [*matches, *others], compared),
@@ -160,11 +159,10 @@ def _exhibit_warnings(exhibit: Exhibit) -> Iterator[tuple[str, Caution]]:
             against[warning][row.camera_id] = row.camera_label
     for warning, labels in against.items():
         only = f" This concerns only the test against {case_wording.quoted([*labels.values()])}."
-        message = warning.message + only * (len(labels) < len(verdicts))
-        yield exhibit.name, Caution(warning.code, message)
+        yield exhibit.name, warning.framed(after=only * (len(labels) < len(verdicts)))
     for row in exhibit.matches:
         if row.error and not verdicts[row.camera_id]:
-            yield exhibit.name, Caution("not_compared", row.error.detail)
+            yield exhibit.name, Caution("not_compared", row.error.finding, row.error.advice)
         if len(verdicts[row.camera_id]) > 1:
             message = (
                 f"It was run more than once against “{row.camera_label}”, and matched in only some "
@@ -218,7 +216,7 @@ def _analysis(trail: Trail, job: JobRow) -> Analysis:
 def _analysis_warnings(session: Session, analysis: Analysis, job: JobRow) -> list[Caution]:
     if (result := analysis.result) is None:
         assert analysis.error
-        return [Caution("not_compared", analysis.error.detail)]
+        return [Caution("not_compared", analysis.error.finding, analysis.error.advice)]
     candidates = result.candidates if isinstance(result, IdentificationResult) else []
     named = [each for each in candidates if each.verdict == "match"] or candidates[:1]
     return [

@@ -1,4 +1,4 @@
-"""A report as it is printed: with no instructions for the operator, and no unrelated camera."""
+"""A report as it is printed: with no advice for the examiner, and no unrelated camera."""
 
 import re
 from typing import Any, TypeVar
@@ -7,14 +7,8 @@ from app.features.reports.schemas import Issued
 
 AnyIssued = TypeVar("AnyIssued", bound=Issued)
 UNRELATED = "Another camera"
-# Results are sealed with their advice in them, so it is told apart by how its sentences begin.
-_INSTRUCTION = re.compile(
-    r"(?:Add|Ask|Check|Copy|Enrol|Failing that|Have|If no better copy|If the two are one device|"
-    r"Only method|Restore|Save|See|Send|Submit|To add|Try|Upload|Use|Wait)\b|An administrator can"
-)
-_ASIDE = re.compile(r", so look for an? \w+ copy")
-# A sentence ends only outside quotation marks, where users' own text stands.
-_SENTENCE = re.compile(r"(?:“[^”]*”|[^.]|\.(?!\s))+\.?\s*")
+# Each of these is a finding and its advice together.
+_WHOLE_TEXTS = ("message", "detail", "reason")
 _NAME_OTHER_CAMERAS = {"already_enrolled", "same_model_control", "cameras_not_compared"}
 _QUOTED_CAMERA = re.compile(r"“.*”(?: \(\w+\))?")
 
@@ -41,7 +35,7 @@ TITLES = {
     "photo_compressed": "The photo is heavily compressed",
     "photo_dark": "The photo is dark",
     "photo_saturated": "Much of the photo is saturated",
-    "photo_small": "The photo is small",
+    "photo_small": "The photo is small, or was enlarged",
     "photo_textured": "The photo is full of fine detail",
     "photos_left_out": "Some files could not be used",
     "query_resembles_reference": "The photo looks like a copy of a reference",
@@ -50,10 +44,14 @@ TITLES = {
     "same_model_control": "The photo also scores against another camera of the model",
     "same_picture": "Some photos show the same picture",
     "score_above_camera": "The score is higher than the camera's own photos reach",
+    "score_untrusted": "The score cannot be trusted",
     "several_frames": "Only the first picture in a file was examined",
     "several_lenses": "The device has several sensors",
     "several_matches": "One photo matches more than one camera",
+    "shared_overlay": "A shared overlay was masked",
     "size_unexplained": "The photo's size is unexplained",
+    "stronger_than_a_sensor": "The agreement is not one that a sensor could give",
+    "too_little_signal": "The picture could not have shown the sensor",
     "uncalibrated_settings": "The settings are not those of the calibration",
     "unconfirmed_references": "Some references were too weak to check",
     "unlike_earlier_fingerprint": "The fingerprint differs from the camera's last one",
@@ -65,11 +63,6 @@ def title_of(code: str) -> str:
     return TITLES.get(code, code.replace("_", " ").capitalize())
 
 
-def without_instructions(text: str) -> str:
-    first, *rest = _SENTENCE.findall(_ASIDE.sub("", text)) or [""]
-    return "".join([first, *(each for each in rest if not _INSTRUCTION.match(each))]).strip()
-
-
 def for_court(report: AnyIssued) -> AnyIssued:
     unrelated = set(report.unrelated_camera_ids)
     content = report.model_dump(mode="json")
@@ -77,17 +70,24 @@ def for_court(report: AnyIssued) -> AnyIssued:
 
     def clean(value: Any, name: str = "") -> Any:
         if isinstance(value, list):
-            kept = (each for each in value if name != "advice" or not _INSTRUCTION.match(each))
-            return [clean(each, name) for each in kept]
+            return [] if name == "advice" else [clean(each, name) for each in value]
         if isinstance(value, dict):
-            return {name: clean(each, name) for name, each in _unnamed(value, unrelated).items()}
-        if name not in ("message", "detail", "statement", "headline", "advice", "summary"):
+            record = _without_advice(_unnamed(value, unrelated))
+            return {name: clean(each, name) for name, each in record.items()}
+        if name not in (*_WHOLE_TEXTS, "finding", "statement", "headline", "summary") or not value:
             return value
         for label in labels if "“" in value else ():
             value = value.replace(label, UNRELATED.lower())
-        return without_instructions(value) if name in ("message", "detail", "advice") else value
+        return value
 
     return type(report).model_validate(clean(content))
+
+
+def _without_advice(record: dict[str, Any]) -> dict[str, Any]:
+    if not record.get("finding"):
+        return record
+    texts = {name: record["finding"] for name in _WHOLE_TEXTS if name in record}
+    return record | texts | {"advice": record["advice"] and ""}
 
 
 def _labels(value: Any, cameras: set[str]) -> list[str]:
@@ -98,10 +98,10 @@ def _labels(value: Any, cameras: set[str]) -> list[str]:
 
 
 def _unnamed(record: dict[str, Any], unrelated: set[str]) -> dict[str, Any]:
-    if record.get("code") in _NAME_OTHER_CAMERAS and "message" in record:
-        about, _, message = record["message"].rpartition("”: ")
-        named = _QUOTED_CAMERA.sub("a camera that is not named here", message)
-        return record | {"message": f"{about}”: {named}" if about else named}
+    if record.get("code") in _NAME_OTHER_CAMERAS and "finding" in record:
+        about, _, finding = record["finding"].rpartition("”: ")
+        named = _QUOTED_CAMERA.sub("a camera that is not named here", finding)
+        return record | {"finding": f"{about}”: {named}" if about else named}
     if record.get("camera_id") in unrelated and "camera_label" in record:
         return record | {"camera_label": UNRELATED}
     if (camera := record.get("camera", {})).get("id") in unrelated:

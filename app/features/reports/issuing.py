@@ -53,9 +53,7 @@ def heading(
             exports.where(AuditRow.details["report_id"].as_string() == options.replaces)
         )
         if entry is None or not sees_case(entry.case_ref):
-            detail = (
-                "`replaces` names no report that was issued. The id is at the foot of each page."
-            )
+            detail = "The report to replace was never issued. Its id is at the foot of each page."
             raise Problem("report_not_found", detail)
         replaced = _earlier(entry)
     given = {"customer", "received", "supplied", "deviations", "replaced_because"}

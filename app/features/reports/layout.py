@@ -101,7 +101,7 @@ def _ranked(candidate: Candidate, comparison: Comparison) -> Json:
         "verdict": verdict_of(candidate),
         "matched": candidate.verdict == "match",
         "scores": scores,
-        "note": candidate.error.detail
+        "note": candidate.error.finding
         if candidate.error
         else " ".join(f"{title_of(each)}." for each in codes),
         "job": candidate.job_id,
@@ -155,8 +155,8 @@ def _camera(comparison: Comparison, details: Details) -> list[Row]:
         ("Erased", when(fingerprint.erased_at)),
         ("Lens", _lens(comparison, details)),
         ("Size", f"{fingerprint.width} × {fingerprint.height} pixels"),
-        ("Quality", ". ".join([quality.grade.capitalize(), " ".join(quality.advice)]).strip()),
-        *(("Warning at enrolment", warning.message) for warning in details.enrolment_warnings),
+        ("Quality", quality.grade.capitalize()),
+        *(("Warning at enrolment", warning.finding) for warning in details.enrolment_warnings),
     )
 
 

@@ -6,7 +6,7 @@ from app.features.identifications.schemas import IdentificationResult
 from app.features.matches.schemas import MatchResult
 from app.features.matches.service import about_camera
 from app.features.reports import case_report, custody, pdf, reliability, wording
-from app.features.reports.for_court import title_of, without_instructions
+from app.features.reports.for_court import title_of
 from app.features.reports.issuing import heading
 from app.features.reports.related import unrelated_cameras
 from app.features.reports.schemas import (
@@ -123,7 +123,7 @@ def as_pdf(runtime: Runtime, actor: Actor, report: AnyReport, options: PdfOption
         try:
             return view_photo(runtime, actor, job_id, side, report.id, position)
         except Problem as problem:  # The result stands without the file, and the report says why.
-            return f"The photo cannot be shown. {without_instructions(problem.detail)}"
+            return f"The photo cannot be shown. {problem.finding}"
 
     if isinstance(report, CaseReport):
         return pdf.render_case(report, picture, options.paper)
@@ -174,8 +174,6 @@ def _identification_warnings(result: IdentificationResult) -> list[Caution]:
             others[warning.code].append(warning)
     for code, alike in others.items():
         cameras = wording.counted(len(alike), "camera")
-        said = (
-            f"{title_of(code)}." if len({each.message for each in alike}) > 1 else alike[0].message
-        )
-        warnings.append(Caution(code, f"For {cameras} that did not match: {said}"))
+        said = alike[0] if len(set(alike)) == 1 else Caution(code, f"{title_of(code)}.")
+        warnings.append(said.framed(f"For {cameras} that did not match: "))
     return result.warnings + warnings

@@ -5,7 +5,7 @@ from datetime import datetime
 from app.features.batches.schemas import Row as MatchRow
 from app.features.identifications.schemas import Candidate
 from app.features.matches.schemas import MatchResult, Metadata
-from app.features.reports.for_court import title_of, without_instructions
+from app.features.reports.for_court import title_of
 from app.features.reports.schemas import EarlierReport, Issued
 from app.features.reports.wording import is_supported
 from app.platform.rows import Json
@@ -49,7 +49,7 @@ def shared_content(
         + given(("Replaces", f"Report {_earlier(replaced)}." if replaced else None)),
         "question": report.question,
         "propositions": report.propositions,
-        "warnings": [(warning.code, warning.message) for warning in report.warnings],
+        "warnings": [(warning.code, warning.finding) for warning in report.warnings],
         "warned": [(title_of(each), "") for each in dict.fromkeys(w.code for w in report.warnings)],
         "changes": [(when(change.at), change.statement) for change in report.changes],
         "reliability": report.reliability,
@@ -111,7 +111,7 @@ def reference(image: ReferenceImage) -> Json:
         "name": image.filename,
         "sha256": image.sha256,
         "use": "Used" if image.used else "Left out",
-        "note": without_instructions(image.reason or ""),
+        "note": image.finding or "",
     }
 
 

@@ -63,11 +63,11 @@ class FileStore:
         try:
             found = _sha256(path)
         except FileNotFoundError:
-            detail = f"The stored copy ({sha256}) is missing. {remedy}"
-            raise Problem.with_file(filename, "stored_file_missing", detail) from None
+            detail = f"The stored copy ({sha256}) is missing."
+            raise Problem.with_file(filename, "stored_file_missing", detail, remedy) from None
         if found != sha256:
-            detail = f"The stored copy no longer has the SHA-256 {sha256}. {remedy}"
-            raise Problem.with_file(filename, "stored_file_corrupt", detail)
+            detail = f"The stored copy no longer has the SHA-256 {sha256}."
+            raise Problem.with_file(filename, "stored_file_corrupt", detail, remedy)
         return path
 
     def erase(self, sha256: str) -> None:
@@ -99,8 +99,8 @@ def is_out_of_space(error: BaseException) -> bool:
 def storage_full() -> Problem:
     return Problem(
         "storage_full",
-        "The service has no disk space left for this. Ask its administrator to free some, "
-        "then send the request again.",
+        "The service has no disk space left for this.",
+        "Ask its administrator to free some, then send the request again.",
         retry_after_s=60,
     )
 

@@ -179,8 +179,8 @@ def file_too_large(filename: str, settings: Settings) -> Problem:
     return Problem.with_file(
         filename,
         "file_too_large",
-        f"It is over the limit of {settings.max_file_mb} MB a file. An administrator can raise "
-        "ANNULUS_MAX_FILE_MB.",
+        f"It is over the limit of {settings.max_file_mb} MB a file.",
+        "An administrator can raise ANNULUS_MAX_FILE_MB.",
     )
 
 

@@ -23,9 +23,9 @@ def contradictions(recorded: Claim, in_exif: Iterable[Claim]) -> list[Caution]:
     message = (
         f"The camera is recorded as “{_shown(recorded)}”, but the EXIF data of reference photos "
         f"names {named}. That may be another name for the same model, or the photos may be "
-        "another camera's. Check which."
+        "another camera's."
     )
-    return [Caution("exif_names_other_camera", message)]
+    return [Caution("exif_names_other_camera", message, "Check which.")]
 
 
 def exhibit_contradictions(

@@ -88,5 +88,6 @@ def _checked_chunks(session: Session, fingerprint: FingerprintRow) -> Iterator[b
         raise Problem(
             "fingerprint_corrupt",
             f"Fingerprint {fingerprint.id} no longer has the SHA-256 it was stored with, so it "
-            "was not used. Restore it from a backup, or enrol the camera again.",
+            "was not used.",
+            "Restore it from a backup, or enrol the camera again.",
         )

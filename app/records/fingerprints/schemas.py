@@ -1,10 +1,11 @@
 from datetime import datetime
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from app.platform.fields import Input, Output, Reason
-from app.prnu.results import Caution, FingerprintQuality, Optics
+from app.prnu.results import Caution, FingerprintQuality, Mask, Optics
+from app.prnu.stored_advice import split_stored
 
 ExportFormat = Literal["npy", "mat"]
 
@@ -16,7 +17,15 @@ class ReferenceImage(Output):
     code: str | None = Field(description="Why it was left out, or what was done to it.")
     reason: str | None = Field(description="The same in a sentence.")
     pixel_sha256: str | None = Field(description="The hash of its decoded pixels.")
+    finding: str | None = Field(default=None, description="The reason, less any advice in it.")
     advice: str | None = Field(default=None, description="What an examiner can do about it.")
+
+    @model_validator(mode="after")
+    def _split(self) -> Self:
+        if self.reason and not self.finding:
+            self.finding, advice = split_stored(self.reason)
+            self.advice = self.advice or advice or None
+        return self
 
 
 class FingerprintSummary(Output):
@@ -38,6 +47,9 @@ class FingerprintSummary(Output):
 
 class Fingerprint(FingerprintSummary):
     images: list[ReferenceImage]
+    overlay: Mask | None = Field(
+        default=None, description="What references visibly share, in the fingerprint's frame."
+    )
     warnings: list[Caution]
 
 

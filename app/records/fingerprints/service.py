@@ -41,7 +41,9 @@ def describe(fingerprint: FingerprintRow) -> Fingerprint:
     session = Session.object_session(fingerprint)
     assert session
     warnings = withheld(session, made["warnings"])
-    return Fingerprint(**dict(summary), images=made["images"], warnings=warnings)
+    return Fingerprint(
+        **dict(summary), images=made["images"], overlay=made.get("overlay"), warnings=warnings
+    )
 
 
 def refuse_withdrawn(fingerprint: FingerprintRow | FingerprintSummary) -> None:
@@ -49,7 +51,8 @@ def refuse_withdrawn(fingerprint: FingerprintRow | FingerprintSummary) -> None:
         raise Problem(
             "fingerprint_withdrawn",
             f"Fingerprint {fingerprint.id} was withdrawn on {fingerprint.withdrawn_at:%Y-%m-%d} "
-            f"(“{fingerprint.withdrawal_reason}”). Use another, or enrol the camera again.",
+            f"(“{fingerprint.withdrawal_reason}”).",
+            "Use another, or enrol the camera again.",
         )
 
 
@@ -70,7 +73,8 @@ def refuse_reference(
             filename,
             "query_is_reference",
             f"It {how} the reference photo “{image.filename}”, so it would match whatever camera "
-            "took it. Enrol the camera again without that photo.",
+            "took it.",
+            "Enrol the camera again without that photo.",
         )
 
 

@@ -5,19 +5,20 @@ from collections.abc import Iterator
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.prnu.results import Caution
+from app.prnu.caution import Caution, doubts
 from app.records.fingerprints.models import FingerprintRow
 from app.records.jobs.models import JobRow
 
 _IMPORTED = Caution(
     "imported_fingerprint",
     "The fingerprint was imported, so its reference photos are unknown here. If this photo was one "
-    "of them, it would match whatever camera took it. Check with whoever made the fingerprint.",
+    "of them, it would match whatever camera took it.",
+    "Check with whoever made the fingerprint.",
 )
 
 
 def verdict_warnings(session: Session, fingerprint_id: str) -> list[Caution]:
-    """Return the fingerprint's withdrawal, if any, and the warnings that it was made with."""
+    """Return the fingerprint's withdrawal, if any, and the doubts that it was made with."""
     # A page of jobs names the same few fingerprints many times.
     known: dict[str, list[Caution]] = session.info.setdefault(__name__, {})
     if fingerprint_id not in known:
@@ -56,11 +57,11 @@ def _warnings(session: Session, fingerprint: FingerprintRow) -> Iterator[Caution
                 f"The fingerprint includes the references of {earlier.id}, which was withdrawn "
                 f"{_when_and_why(earlier)}.",
             )
-    for warning in fingerprint.as_made.get("warnings", []):
-        if warning["code"] == _IMPORTED.code:
+    for warning in doubts([Caution(**each) for each in fingerprint.as_made.get("warnings", [])]):
+        if warning.code == _IMPORTED.code:
             yield _IMPORTED
-        else:
-            yield Caution(warning["code"], f"When the fingerprint was made: {warning['message']}")
+        elif warning.code != "shared_overlay":  # It was masked, and a match that meets it says so.
+            yield warning.framed("When the fingerprint was made: ")
 
 
 def _when_and_why(fingerprint: FingerprintRow) -> str:

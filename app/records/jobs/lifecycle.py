@@ -54,10 +54,10 @@ def recover(session: Session, settings: Settings, live: LiveFeed | None, job: Jo
     names = ", ".join(file.filename for file in job.files[:3]) + ", …" * (len(job.files) > 3)
     detail = (
         f"A worker died or stopped answering each of the {job.workers_lost} times this job was "
-        "started. The usual cause is too little memory for an image of this size. See the "
-        "workers' log, then submit it again."
+        "started. The usual cause is too little memory for an image of this size."
     )
-    finish(session, SWEEPER, job, Problem.with_file(names, "worker_lost", detail))
+    advice = "See the workers' log, then submit it again."
+    finish(session, SWEEPER, job, Problem.with_file(names, "worker_lost", detail, advice))
 
 
 def finish(session: Session, actor: Actor, job: JobRow, outcome: Outcome | None) -> None:
@@ -68,7 +68,7 @@ def finish(session: Session, actor: Actor, job: JobRow, outcome: Outcome | None)
     if outcome is None:
         job.status = "cancelled"
     elif isinstance(outcome, Problem):
-        job.status, job.error = "failed", {"code": outcome.code, "detail": outcome.detail}
+        job.status, job.error = "failed", outcome.as_stored()
     else:
         job.status, job.result = "succeeded", outcome.model_dump(mode="json")
     action = f"{job.kind}.{job.status}"

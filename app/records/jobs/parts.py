@@ -45,7 +45,9 @@ def resume_after(session: Session, job: JobRow, part: JobRow) -> Problem | None:
     if job.status != "running" or job.worker_id:
         return None
     if error := error_of(part):
-        return Problem(error.code, f"A part of the work did not finish. {error.detail}")
+        return Problem(
+            error.code, f"A part of the work did not finish. {error.finding}", error.advice
+        )
     assert job.progress and part.result
     last = count_part(session, job, "progress", {"stage": job.progress["stage"]})
     if last or part.result.get("found"):

@@ -60,7 +60,7 @@ def view_photo(
                 path, runtime.image_limits, longest_side, allow_partial=job.allow_partial
             )
     except ImageError as error:
-        raise Problem.with_file(file.filename, error.code, error.detail) from error
+        raise Problem.with_file(file.filename, error.code, error.finding, error.advice) from error
     details = {"sha256": file.sha256, "size": longest_side, "report_id": report_id}
     with runtime.database.write() as session:
         audit.record(session, actor, "photo.viewed", job.id, case_ref=job.case_ref, **details)

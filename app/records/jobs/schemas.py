@@ -1,10 +1,11 @@
 from datetime import datetime
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from app.platform.fields import CaseRef, Day, Input, Name, Output, Paging, Paragraphs, Reason
 from app.prnu.results import Caution, Verdict
+from app.prnu.stored_advice import split_stored
 from app.records.jobs.kinds import AnyResult, KindName
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
@@ -48,7 +49,15 @@ class JobFile(Output):
 
 class JobError(Output):
     code: str = Field(examples=["truncated_image"])
-    detail: str
+    detail: str = Field(description="The finding and the advice together.")
+    finding: str = Field(default="", description="What went wrong. Reports print only this.")
+    advice: str = Field(default="", description="What an examiner can do about it.")
+
+    @model_validator(mode="after")
+    def _split(self) -> Self:
+        if not self.finding:
+            self.finding, self.advice = split_stored(self.detail)
+        return self
 
 
 class Job(Output):

@@ -134,9 +134,13 @@ def _inspect(runtime: Runtime, sent: Submission[Form]) -> tuple[list[JobFileRow]
                 limits, partial = runtime.image_limits, sent.allow_partial
                 header = asdict(inspect_image(upload.path, limits, allow_partial=partial))
             elif not upload.size_bytes:
-                raise ImageError("empty_file", "The file is empty. Check that it was copied whole.")
+                raise ImageError(
+                    "empty_file", "The file is empty.", "Check that it was copied whole."
+                )
         except ImageError as error:
-            faults.append(Problem.with_file(upload.filename, error.code, error.detail))
+            faults.append(
+                Problem.with_file(upload.filename, error.code, error.finding, error.advice)
+            )
         known = {name: getattr(upload, name) for name in ("filename", "sha256", "size_bytes")}
         files.append(JobFileRow(**known, **header, discarded=upload.path is None))
     some_will_do = len(faults) < len(files) and not sent.kind.needs_every_file

@@ -23,6 +23,12 @@ Shown = TypeVar("Shown", bound=BaseModel)
 WITHHELD, WITHHELD_LABEL = "withheld", "A camera of another case"
 _CAMERA_ID = re.compile(r"cam_[0-9a-f]{24}")
 _NO_DETAILS = "This concerns a camera of another case, so its details are withheld."
+_BLANKS: dict[str, Any] = {
+    **dict.fromkeys(["fingerprint_id", "job_id"], WITHHELD),
+    **dict.fromkeys(["message", "detail", "finding"], _NO_DETAILS),
+    "camera_label": WITHHELD_LABEL,
+    "advice": "",
+}
 
 
 def camera_in_view(camera_id: SQLColumnExpression[Any]) -> ColumnElement[bool]:
@@ -86,11 +92,13 @@ def withheld(session: Session, data: Any) -> Any:
     quotes = "“" in json.dumps(data, ensure_ascii=False)
     labels = [f"“{label}”" for label in (labels_ever(session, hidden) if quotes else ())]
 
+    about_theirs = tuple(f"For {label}" for label in labels)
+
     def clean(value: Any, theirs: bool = False) -> Any:
         if isinstance(value, list):
             return [clean(each, theirs) for each in value]
         if isinstance(value, str):
-            if value.startswith(tuple(f"For {label}" for label in labels)):
+            if value.startswith(about_theirs):
                 return _NO_DETAILS
             for label in labels if "“" in value else ():
                 value = value.replace(label, WITHHELD_LABEL.lower())
@@ -98,10 +106,10 @@ def withheld(session: Session, data: Any) -> Any:
         if not isinstance(value, dict):
             return value
         theirs = theirs or value.get("camera_id") in hidden
-        blanks = dict.fromkeys(["fingerprint_id", "job_id"], WITHHELD)
-        blanks |= {"camera_label": WITHHELD_LABEL, "message": _NO_DETAILS, "detail": _NO_DETAILS}
+        texts = (str(value.get(name)) for name in ("message", "detail"))
+        blank = theirs or any(text.startswith(about_theirs) for text in texts)
         return {
-            name: blanks[name] if theirs and name in blanks else clean(each, theirs)
+            name: _BLANKS[name] if blank and name in _BLANKS else clean(each, theirs)
             for name, each in value.items()
         }
 

@@ -10,7 +10,7 @@ from case_utils.case_validate import validate
 from typer.testing import CliRunner
 
 from app.cli.main import app
-from app.features.reports.for_court import TITLES, without_instructions
+from app.features.reports.for_court import TITLES
 from tests.features.reports import reading
 from tests.support import pictures
 from tests.support.service import problem
@@ -98,14 +98,6 @@ def test_no_report_prints_an_instruction_or_an_unrelated_camera(lab):
     codes = {w["code"] for each in lab.search["result"]["candidates"] for w in each["warnings"]}
     assert codes and all(code in first or TITLES[code] in first for code in codes)
     assert "lens correction that was recovered" not in reading.text(search.content)
-
-
-def test_advice_goes_but_a_users_own_words_stay():
-    said = (
-        "It was withdrawn (“Wrong. Check the folder.”). The photo is 1.5 MP. Try method=auto. "
-        "It counts."
-    )
-    assert without_instructions(said) == said.replace("Try method=auto. ", "")
 
 
 def test_fields_left_blank_give_a_report_and_a_number_is_no_date(lab):

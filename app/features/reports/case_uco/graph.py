@@ -76,7 +76,7 @@ class Graph(ABC, Generic[Content]):
     def _qualifications(self) -> list[str]:
         report = self._report
         return [
-            *(f"Warning ({each.code}): {each.message}" for each in report.warnings),
+            *(f"Warning ({each.code}): {each.finding}" for each in report.warnings),
             *(f"On {each.at:%Y-%m-%d}: {each.statement}" for each in report.changes),
             *(f"Limit: {limit}" for limit in report.limits),
         ]

@@ -54,7 +54,7 @@ class CaseGraph(Graph[CaseReport]):
 
     def _match(self, row: Row) -> list[Json]:
         statement = (
-            row.error.detail
+            row.error.finding
             if row.error
             else f"Score {row.cpce} against a threshold of {row.threshold}."
         )

@@ -58,7 +58,7 @@ class JobGraph(Graph[Report]):
             statement += f" {outcome.support.statement}" if outcome.support else ""
         else:
             assert isinstance(outcome, Candidate) and outcome.error
-            statement = outcome.error.detail
+            statement = outcome.error.finding
         score = self._add(
             "uco-analysis:AnalyticResult",
             f"{comparison.job_id}/score",
@@ -110,7 +110,7 @@ class JobGraph(Graph[Report]):
                 key = f"{fingerprint.job_id}/{position}"
                 properties = {
                     "uco-core:tag": "used" if image.used else "left_out",
-                    "uco-core:description": image.reason,
+                    "uco-core:description": image.finding,
                     "uco-core:hasFacet": file_facets(key, image.filename, image.sha256),
                 }
                 references.append(self._add("uco-observable:File", key, properties))
