@@ -1,5 +1,8 @@
 """Examples for the specification. The figures are illustrative, and the lists are cut short."""
 
+from app.features.enrolments.schemas import EnrolmentResult
+from app.features.matches.schemas import MatchResult
+from app.features.matches.summary import summarise_match
 from app.platform.rows import Json
 
 _JOB_ID, _CAMERA_ID = "job_0662f1c07a9b1e5d20c4f7a1", "cam_0662f1bd3c4a08e19b7702de"
@@ -83,6 +86,7 @@ MATCH_RESULT: Json = {
     "engine_version": "1",
     "parameters": {"search": "standard"},
 }
+_MATCH = MatchResult(**MATCH_RESULT)
 
 BY_SCHEMA: dict[str, Json] = {
     "Job": {
@@ -112,34 +116,37 @@ BY_SCHEMA: dict[str, Json] = {
             "cpce": 1840.5,
         },
         "stage_seconds": {"decoding": 0.1, "residual": 0.2, "search": 0.4},
-        "result": MATCH_RESULT,
+        "result": _MATCH.model_dump(mode="json"),
         "notices": [],
+        "summary": summarise_match(_MATCH, [], "Exhibit 12").model_dump(mode="json"),
         "error": None,
     },
-    "EnrolmentResult": {
-        "kind": "enrolment",
-        "fingerprint_id": _FINGERPRINT_ID,
-        "camera_id": _CAMERA_ID,
-        "width": 3008,
-        "height": 2000,
-        "imported": False,
-        "quality": _QUALITY,
-        "images": [
-            {
-                "filename": "wall-01.jpg",
-                "sha256": "08d4" * 16,
-                "used": True,
-                "code": None,
-                "reason": None,
-                "pixel_sha256": "e2b6" * 16,
-            }
-        ],
-        "same_sensor_as": [],
-        "optics": None,
-        "other_lenses": [],
-        "warnings": [],
-        "engine_version": "1",
-    },
+    "EnrolmentResult": EnrolmentResult.model_validate(
+        {
+            "kind": "enrolment",
+            "fingerprint_id": _FINGERPRINT_ID,
+            "camera_id": _CAMERA_ID,
+            "width": 3008,
+            "height": 2000,
+            "imported": False,
+            "quality": _QUALITY,
+            "images": [
+                {
+                    "filename": "wall-01.jpg",
+                    "sha256": "08d4" * 16,
+                    "used": True,
+                    "code": None,
+                    "reason": None,
+                    "pixel_sha256": "e2b6" * 16,
+                }
+            ],
+            "same_sensor_as": [],
+            "optics": None,
+            "other_lenses": [],
+            "warnings": [],
+            "engine_version": "1",
+        }
+    ).model_dump(mode="json"),
     "Camera": {
         "id": _CAMERA_ID,
         "label": "Exhibit 12",

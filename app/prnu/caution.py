@@ -24,12 +24,13 @@ class Caution:
     level: Literal["warning", "note"] = "warning"
 
     def __post_init__(self) -> None:
-        stored = split_stored(self.message)
-        if not self.finding:
-            object.__setattr__(self, "finding", stored[0])
-            object.__setattr__(self, "advice", stored[1])
-        elif stored != (self.finding, self.advice):
-            object.__setattr__(self, "message", f"{self.finding} {self.advice}".strip())
+        if not self.advice:
+            whole = self.finding or self.message
+            object.__setattr__(self, "message", whole)
+            object.__setattr__(self, "finding", split_stored(whole)[0])
+            object.__setattr__(self, "advice", split_stored(whole)[1])
+        elif split_stored(self.message) != (self.finding, self.advice):
+            object.__setattr__(self, "message", f"{self.finding} {self.advice}")
         object.__setattr__(self, "level", "note" if self.code in _NOTES else "warning")
 
     def framed(self, before: str = "", after: str = "") -> "Caution":

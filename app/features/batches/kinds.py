@@ -1,5 +1,5 @@
 from app.features.batches.schemas import BatchResult
-from app.features.batches.service import batch_notices, count_row
+from app.features.batches.service import batch_notices, count_row, summarise_batch
 from app.records.jobs.kinds import JobKind
 
 BATCH = JobKind(
@@ -10,4 +10,5 @@ BATCH = JobKind(
     has_exhibit=True,
     on_part_finished=count_row,
     notices=batch_notices,
+    summarise=summarise_batch,
 )

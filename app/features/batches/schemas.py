@@ -1,12 +1,14 @@
-from typing import Literal
+from collections import Counter
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from app.features.matches.schemas import SearchForm
+from app.features.matches.schemas import MatchInBrief, SearchForm
+from app.features.matches.words import tally
 from app.features.uploads.schemas import StoredPhotos
 from app.platform.fields import CaseRef, Input, Line, Name, Output, Paragraphs
-from app.prnu.results import Caution, Support, Verdict
-from app.records.jobs.schemas import JobError, Status
+from app.prnu.results import Caution
+from app.records.jobs.schemas import Status
 
 
 class BatchForm(SearchForm, StoredPhotos):
@@ -19,40 +21,43 @@ class BatchForm(SearchForm, StoredPhotos):
     localise: bool = Field(False, description="Also map where the sensor's noise is missing.")
 
 
-class Row(Output):
+class Row(MatchInBrief):
     """One photo against one camera. Once it has ended, it has either a verdict or an error."""
 
-    job_id: str = Field(description="The match job, with the whole result and its own report.")
     batch_id: str | None = Field(description="The batch that it is part of.")
     status: Status
     exhibit_ref: str | None
     filename: str
     sha256: str
-    camera_id: str
-    camera_label: str
-    fingerprint_id: str
     method: str
     search: str
-    verdict: Verdict | None
-    cpce: float | None
-    threshold: float | None
-    support: Support | None
-    warnings: list[Caution]
-    error: JobError | None
 
 
 class Totals(Output):
-    """How many rows have each outcome."""
+    """How many rows have each verdict. The first four add up to all rows."""
 
-    match: int
-    no_match: int
-    error: int
-    unfinished: int
+    match: int = 0
+    no_match: int = 0
+    error: int = 0
+    unfinished: int = 0
+    partial_match: int = Field(default=0, description="Those of `match` with this outcome.")
+    short_of_match: int = Field(default=0, description="Those of `no_match` with this outcome.")
+    inconclusive: int = Field(default=0, description="Likewise.")
 
 
 class Table(Output):
     rows: list[Row] = Field(description="Oldest first.")
-    totals: Totals
+    totals: Totals = Totals()
+    statement: str = Field(default="", description="The totals in words.")
+
+    @model_validator(mode="after")
+    def _count(self) -> Self:
+        outcomes = Counter[str](
+            row.outcome or ("error" if row.error else "unfinished") for row in self.rows
+        )
+        verdicts = Counter[str](row.verdict for row in self.rows if row.verdict)
+        self.totals, self.statement = Totals(**{**outcomes, **verdicts}), tally(outcomes)
+        return self
 
 
 class BatchResult(Table):

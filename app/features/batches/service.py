@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from sqlalchemy.orm import Session
 
 from app.features.batches.schemas import BatchForm, BatchResult, Row
-from app.features.batches.table import row_of, totals_of
+from app.features.batches.table import row_of
 from app.features.matches.service import about_camera, plan_for_cameras, unsaid_warnings
+from app.features.matches.words import counted
 from app.features.uploads.service import require_at_most, stored_photos
 from app.platform.problems import Problem
 from app.platform.settings import Settings
@@ -14,6 +15,7 @@ from app.records.cameras.service import get_camera_in_service
 from app.records.jobs.models import JobRow
 from app.records.jobs.parts import count_part, parts_of
 from app.records.jobs.submission import Plan, Submission
+from app.records.jobs.summary import Summary
 
 
 def plan_batch(session: Session, settings: Settings, sent: Submission[BatchForm]) -> Plan:
@@ -39,7 +41,7 @@ def count_row(session: Session, job: JobRow, match: JobRow) -> BatchResult | Non
     if not count_part(session, job, "row", row_of(match).model_dump(mode="json")):
         return None
     rows = [row_of(each) for each in parts_of(session, job.id)]
-    return BatchResult(rows=rows, totals=totals_of(rows), warnings=several_matches(rows))
+    return BatchResult(rows=rows, warnings=several_matches(rows))
 
 
 def several_matches(rows: Sequence[Row]) -> list[Caution]:
@@ -54,6 +56,16 @@ def several_matches(rows: Sequence[Row]) -> list[Caution]:
         for photo, count in Counter(photo for photo, _ in matched).items()
         if count > 1
     ]
+
+
+def summarise_batch(result: BatchResult, notices: list[Caution], _: str | None) -> Summary:
+    photos = counted(len({(row.sha256, row.filename) for row in result.rows}), "photo")
+    return Summary(
+        label=result.statement,
+        warned=bool(result.totals.error or result.warnings or notices),
+        headline=f"{photos}: {result.statement}.",
+        statement="No match does not exclude a camera.",
+    )
 
 
 def batch_notices(session: Session, job: JobRow) -> list[Caution]:

@@ -1,55 +1,41 @@
 """The matches of a batch or a case, as rows."""
 
 import io
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
-from app.features.batches.schemas import Row, Table, TableScope, Totals
+from app.features.batches.schemas import Row, Table, TableScope
 from app.features.matches.kinds import MATCH
+from app.features.matches.service import in_brief
 from app.platform.problems import Problem
 from app.platform.spreadsheet import ENCODING, csv_rows
-from app.prnu.results import Caution
-from app.records.fingerprints.service import fingerprint_id_of
+from app.prnu.caution import Caution, doubts
 from app.records.jobs.kinds import kind_of, kinds_that
 from app.records.jobs.models import JobRow
-from app.records.jobs.parts import error_of, parts_of
+from app.records.jobs.parts import parts_of
 from app.records.jobs.service import get_job, notices
 from app.records.jobs.visibility import as_seen, job_in_view
 
 _COLUMNS = (
     "exhibit_ref", "filename", "sha256", "camera_label", "camera_id", "status", "verdict", "cpce",
     "threshold", "likelihood_ratio", "warnings", "error_code", "error_detail", "method", "search",
-    "fingerprint_id", "job_id",
+    "fingerprint_id", "job_id", "outcome", "references_left_out",
 )  # fmt: skip
 
 
 def row_of(match: JobRow, later_warnings: Iterable[Caution] = ()) -> Row:
-    result, file, options = match.result or {}, match.files[0], match.request["options"]
-    found = {name: result.get(name) for name in ("verdict", "cpce", "threshold", "support")}
-    filed = {n: getattr(match, n) for n in ("status", "exhibit_ref", "camera_id", "camera_label")}
-    return Row.model_validate(
-        {
-            "job_id": match.id,
-            "batch_id": match.parent_id,
-            "filename": file.filename,
-            "sha256": file.sha256,
-            "fingerprint_id": fingerprint_id_of(match),
-            "method": options["method"],
-            "search": options["search"],
-            "warnings": [*later_warnings, *result.get("warnings", [])],
-            "error": error_of(match),
-            **found,
-            **filed,
-        }
+    file, options = match.files[0], match.request["options"]
+    return Row(
+        **in_brief(match, later_warnings),
+        **{name: getattr(match, name) for name in ("status", "exhibit_ref")},
+        batch_id=match.parent_id,
+        filename=file.filename,
+        sha256=file.sha256,
+        method=options["method"],
+        search=options["search"],
     )
-
-
-def totals_of(rows: Sequence[Row]) -> Totals:
-    counts = Counter[str](row.verdict or ("error" if row.error else "unfinished") for row in rows)
-    return Totals(**{name: counts[name] for name in Totals.model_fields})
 
 
 def matches_in_case(session: Session, case_ref: str) -> list[JobRow]:
@@ -74,17 +60,18 @@ def table_for(session: Session, scope: TableScope) -> Table:
         parts = [] if kind_of(whole).searches_library else parts_of(session, whole.id)
         matches = [each for each in parts if each.kind == MATCH.name]
     rows = [row_of(match, notices(session, match)) for match in matches]
-    return as_seen(session, Table(rows=rows, totals=totals_of(rows)))
+    return as_seen(session, Table(rows=rows))
 
 
 def as_csv(table: Table) -> bytes:
     add = csv_rows(text := io.StringIO(newline=""), _COLUMNS)
     for row in table.rows:
-        error = row.error.model_dump() if row.error else {}
+        error = row.error.model_dump(include={"code", "detail"}) if row.error else {}
         add(
             row.model_dump(include=set(_COLUMNS))
             | {f"error_{name}": value for name, value in error.items()}
-            | {"warnings": " ".join(warning.code for warning in row.warnings)}
+            | {"warnings": " ".join(warning.code for warning in doubts(row.warnings))}
+            | {"references_left_out": "; ".join(each.filename for each in row.references_left_out)}
             | {"likelihood_ratio": row.support.likelihood_ratio if row.support else None}
         )
     return text.getvalue().encode(**ENCODING)

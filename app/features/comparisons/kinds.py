@@ -1,4 +1,5 @@
 from app.features.comparisons.schemas import ComparisonResult
+from app.features.comparisons.summary import summarise_comparison
 from app.records.jobs.kinds import JobKind
 
 COMPARISON = JobKind(
@@ -8,4 +9,5 @@ COMPARISON = JobKind(
     "app.features.comparisons.routes:router",
     has_exhibit=True,
     needs_every_file=True,
+    summarise=summarise_comparison,
 )

@@ -1,6 +1,7 @@
 from app.features.identifications.ranking import count_candidate
 from app.features.identifications.schemas import IdentificationResult
 from app.features.identifications.service import identification_notices
+from app.features.identifications.summary import summarise_identification
 from app.records.jobs.kinds import JobKind
 
 IDENTIFICATION = JobKind(
@@ -13,4 +14,5 @@ IDENTIFICATION = JobKind(
     searches_library=True,
     on_part_finished=count_candidate,
     notices=identification_notices,
+    summarise=summarise_identification,
 )

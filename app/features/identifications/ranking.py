@@ -1,16 +1,16 @@
 """An identification's result, put together from the match jobs that it fanned out into."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from sqlalchemy.orm import Session
 
 from app.features.identifications.schemas import Candidate, IdentificationResult
+from app.features.matches.service import in_brief
 from app.platform.problems import Problem
-from app.prnu.results import NOTABLE_RATIO, Caution
-from app.records.fingerprints.service import fingerprint_id_of
+from app.prnu.results import Caution
 from app.records.jobs.kinds import Outcome
 from app.records.jobs.models import JobRow
-from app.records.jobs.parts import count_part, error_of, parts_of
+from app.records.jobs.parts import count_part, parts_of
 
 
 def count_candidate(session: Session, job: JobRow, match: JobRow) -> Outcome | None:
@@ -21,33 +21,31 @@ def count_candidate(session: Session, job: JobRow, match: JobRow) -> Outcome | N
 
 
 def _candidate(match: JobRow) -> Candidate:
-    assert match.camera_id and match.camera_label
-    result = match.result or {}
-    return Candidate(
-        camera_id=match.camera_id,
-        camera_label=match.camera_label,
-        fingerprint_id=fingerprint_id_of(match),
-        job_id=match.id,
-        verdict=result.get("verdict"),
-        cpce=result.get("cpce"),
-        threshold=result.get("threshold"),
-        support=result.get("support"),
-        warnings=result.get("warnings", []),
-        error=error_of(match),
+    return Candidate(**in_brief(match))
+
+
+def best_first(candidates: Iterable[Candidate]) -> list[Candidate]:
+    return sorted(candidates, key=_merit, reverse=True)
+
+
+def _merit(each: Candidate) -> tuple[float, ...]:
+    """Thresholds differ by camera, so a lower score can be the match, or have real support.
+
+    A camera for which the test cannot speak may be the source, so it precedes a plain no.
+    """
+    ratio = each.support.likelihood_ratio if each.support and each.is_supported else 0
+    return (
+        each.error is None,
+        each.verdict == "match",
+        each.is_supported,
+        each.outcome == "inconclusive",
+        ratio,
+        each.cpce or 0,
     )
 
 
 def _rank(matches: Sequence[JobRow]) -> IdentificationResult | Problem:
-    # Thresholds differ by camera, so a lower score can be the match, or have real support.
-    ranked = sorted(
-        map(_candidate, matches),
-        key=lambda each: (
-            each.error is not None,
-            each.verdict != "match",
-            -max(each.support.likelihood_ratio if each.support else 0, NOTABLE_RATIO),
-            -(each.cpce or 0),
-        ),
-    )
+    ranked = best_first(map(_candidate, matches))
     errors = [each.error for each in ranked if each.error]
     if len(errors) == len(ranked):
         shared = len({error.code for error in errors}) == 1

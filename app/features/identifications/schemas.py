@@ -1,11 +1,11 @@
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from app.features.matches.schemas import QueryPhoto, SearchForm
+from app.features.matches.schemas import MatchInBrief, QueryPhoto, SearchForm
 from app.platform.fields import Name, Output
-from app.prnu.results import Caution, FalseMatchRate, Support, Verdict
-from app.records.jobs.schemas import JobError
+from app.prnu.outcome import Outcome
+from app.prnu.results import Caution, FalseMatchRate
 
 
 class IdentificationForm(SearchForm):
@@ -28,26 +28,16 @@ class ScreenedCamera(Output):
     screening_score: float = Field(description="It only orders the cameras.")
 
 
-class Candidate(Output):
+class Candidate(MatchInBrief):
     """One camera of an identification. It has either a verdict or an error."""
-
-    camera_id: str
-    camera_label: str
-    fingerprint_id: str
-    job_id: str = Field(description="The match job, with the whole result and its own report.")
-    verdict: Verdict | None
-    cpce: float | None
-    threshold: float | None
-    support: Support | None = None
-    warnings: list[Caution]
-    error: JobError | None
 
 
 class IdentificationResult(Output):
     kind: Literal["identification"] = "identification"
+    outcome: Outcome | None = Field(default=None, description="That of the best candidate.")
     candidates: list[Candidate] = Field(
-        description="Best first: matches, then any with a likelihood ratio over 10, then the rest "
-        "by `cpce`, then cameras with an error."
+        description="Best first: matches, those short of a match, the inconclusive, the rest by "
+        "`cpce`, then cameras with an error."
     )
     screened_only: list[ScreenedCamera] = Field(default=[], description="Best first.")
     cameras_tried: int = Field(description="Each threshold allows for this many cameras.")
@@ -56,3 +46,8 @@ class IdentificationResult(Output):
     query: QueryPhoto
     method: str
     engine_version: str
+
+    @model_validator(mode="after")
+    def _judge(self) -> Self:
+        self.outcome = self.candidates[0].outcome
+        return self

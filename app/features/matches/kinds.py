@@ -1,5 +1,6 @@
 from app.features.matches.schemas import MatchResult, SweepResult
 from app.features.matches.service import match_notices
+from app.features.matches.summary import summarise_match
 from app.records.jobs.kinds import JobKind
 from app.records.jobs.parts import cancel_parts, resume_after
 
@@ -13,5 +14,6 @@ MATCH = JobKind(
     on_part_finished=resume_after,
     on_no_result=cancel_parts,
     notices=match_notices,
+    summarise=summarise_match,
 )
 SWEEP = JobKind("sweep", SweepResult, "workers.sweeping:run_sweep", MATCH.routes)

@@ -38,7 +38,8 @@ def create_match(
 def get_noise_map(job_id: str, runtime: RuntimeDep, _: Viewer) -> Response:
     """Draw where the sensor's noise is, to lay over the photo. It holds none of the photo itself.
 
-    Plain blue is present, striped orange is missing, and dotted grey cannot be told.
+    Plain blue is present, striped orange is missing, and dotted grey cannot be told. A comparison's
+    map is of the photo that is not its `reference`.
     """
     with runtime.database.read() as session:
         job = get_job(session, job_id)

@@ -1,5 +1,6 @@
 """What a match will run is settled when it is accepted, not when it runs."""
 
+from collections.abc import Iterable
 from dataclasses import asdict
 
 from sqlalchemy.orm import Session
@@ -15,9 +16,15 @@ from app.records.cameras.models import CameraRow
 from app.records.cameras.service import fingerprint_of, get_camera_in_service
 from app.records.fingerprints.models import FingerprintRow
 from app.records.fingerprints.schemas import Fingerprint
-from app.records.fingerprints.service import describe, lenses_in_use, refuse_reference
+from app.records.fingerprints.service import (
+    describe,
+    fingerprint_id_of,
+    lenses_in_use,
+    refuse_reference,
+)
 from app.records.fingerprints.standing import verdict_warnings
 from app.records.jobs.models import JobFileRow, JobRow
+from app.records.jobs.parts import error_of
 from app.records.jobs.submission import Plan
 
 
@@ -57,6 +64,22 @@ def fingerprints_to_try(session: Session, request: Json) -> list[Fingerprint]:
     named = session.get_one(FingerprintRow, request["fingerprint_id"])
     rows = lenses_in_use(session, named) if request.get("all_lenses") else [named]
     return [describe(row) for row in rows]
+
+
+def in_brief(match: JobRow, later_warnings: Iterable[Caution] = ()) -> Json:
+    """Return the fields of a ``MatchInBrief``."""
+    result = match.result or {}
+    return {
+        "job_id": match.id,
+        "camera_id": match.camera_id,
+        "camera_label": match.camera_label,
+        "fingerprint_id": fingerprint_id_of(match),
+        **{name: result.get(name) for name in ("verdict", "cpce", "threshold", "support")},
+        "references_left_out": result.get("references_left_out", []),
+        "masked_share": (result.get("overlay") or {}).get("share"),
+        "warnings": [*later_warnings, *result.get("warnings", [])],
+        "error": error_of(match),
+    }
 
 
 def match_notices(session: Session, job: JobRow) -> list[Caution]:

@@ -11,6 +11,8 @@ from app.features.groupings.schemas import (
     UnusableImage,
 )
 from app.features.identifications.schemas import IdentificationResult
+from app.features.matches.summary import INCONCLUSIVE, points_in_part
+from app.features.matches.words import counted
 from app.features.reports.case_wording import listed, standing
 from app.features.reports.for_court import title_of
 from app.features.reports.schemas import Analysis, CaseCamera, CaseReport, Exhibit
@@ -18,18 +20,18 @@ from app.features.reports.shared_layout import (
     claims,
     code,
     given,
+    label_of,
     one_line,
     reference,
     shared_content,
-    verdict_of,
     when,
 )
-from app.features.reports.wording import counted, ratio, score_pair
 from app.platform.rows import Json
 
 # Given a job and a position in its files, this returns the name of that photo's picture, if any.
 Pictured = Callable[[str, int], str | None]
 _CAMERAS_A_TABLE, _PHOTOS_A_SHEET, _MOST_WARNED, _LONG_NOTE = 4, 12, 6, 600
+_IN_PART = ", as the source of only part of the photo"
 
 
 def page_content(report: CaseReport, pictured: Pictured) -> Json:
@@ -60,14 +62,11 @@ def _table(exhibits: Sequence[Exhibit], cameras: Sequence[CaseCamera]) -> Json:
         if row is None:
             return None
         figures = []
-        if row.cpce is not None and row.threshold is not None:
-            figures = [" / ".join(score_pair(row.cpce, row.threshold))]
-        figures += [f"LR\u00a0{ratio(row.support).replace(' ', '')}"] if row.support else []
-        verdict = verdict_of(row) + ", with warnings" * bool(
-            row.verdict == "match" and row.warnings
-        )
+        if said := row.wording:
+            figures = [f"{said.score} / {said.threshold}"]
+            figures += [f"LR\u00a0{said.ratio.replace(' ', '')}"] if said.ratio else []
         return {
-            "verdict": verdict,
+            "verdict": label_of(row),
             "matched": row.verdict == "match",
             "figures": ", ".join(figures),
         }
@@ -103,7 +102,7 @@ def _exhibit(exhibit: Exhibit, pictured: Pictured) -> Json:
             {
                 "camera": row.camera_label,
                 "job": row.job_id,
-                "verdict": verdict_of(row),
+                "verdict": label_of(row),
                 "finding": _finding(row, exhibit.edits.get(row.job_id)),
             }
             for row in exhibit.matches
@@ -112,22 +111,22 @@ def _exhibit(exhibit: Exhibit, pictured: Pictured) -> Json:
 
 
 def _finding(row: Row, edit: str | None) -> str:
-    if row.cpce is None or row.threshold is None:
+    if not (words := row.wording):
         return row.error.finding if row.error else ""
     how = f"{row.search} search" if row.method == "auto" else f"method {row.method}"
-    said = [
-        "Score {} against a threshold of {}".format(*score_pair(row.cpce, row.threshold))
-        + f" ({how})."
-    ]
-    if row.support and row.support.favours != "neither":
-        side = "this camera's sensor" if row.support.favours == "this_sensor" else "another sensor"
+    said = [f"Score {words.score} against a threshold of {words.threshold} ({how})."]
+    if row.outcome == "inconclusive":
+        said.append(INCONCLUSIVE)
+    elif row.support and words.ratio:
         level = row.support.level.replace("_", " ")
-        said.append(f"The likelihood ratio is {ratio(row.support)}: {level} support for {side}.")
-    elif row.support:
-        said.append(
-            f"The likelihood ratio is {ratio(row.support)}, which supports neither proposition."
-        )
-    return " ".join(filter(None, [*said, edit]))
+        weight = {
+            "this_sensor": f": {level} support for this camera's sensor",
+            "another_sensor": f": {level} support for another sensor",
+            "neither": ", which supports neither proposition",
+        }[row.support.favours]
+        in_part = row.outcome == "partial_match" or points_in_part(row)
+        said.append(f"The likelihood ratio is {words.ratio}{weight}{_IN_PART * in_part}.")
+    return " ".join(filter(None, [*said, *words.remarks, edit]))
 
 
 def _analysis(analysis: Analysis, pictured: Pictured) -> Json:
@@ -135,6 +134,7 @@ def _analysis(analysis: Analysis, pictured: Pictured) -> Json:
     photos = result.photos if isinstance(result, ComparisonResult) else []
     photos = [result.query] if isinstance(result, IdentificationResult) else photos
     facts = given(
+        ("Outcome", analysis.summary.label if analysis.summary else None),
         ("Job", code(job.id)),
         ("Submitted", when(job.created_at)),
         ("Cause", analysis.error.finding if analysis.error else None),
@@ -145,12 +145,7 @@ def _analysis(analysis: Analysis, pictured: Pictured) -> Json:
             ("SHA-256", code(photo.sha256)),
             ("Metadata", claims(photo.metadata)),
         )
-    if isinstance(result, ComparisonResult) and result.verdict == "match":
-        base = (
-            f"Taking “{photos[result.reference].filename}” for the sensor, and looking at the "
-            "other: "
-        )
-        facts += given(("Map between them", base + (result.geometry.description or "")))
+    facts += given(*(analysis.summary.findings.items() if analysis.summary else ()))
     return {
         "kind": job.kind.capitalize(),
         "name": analysis.name,
@@ -158,6 +153,10 @@ def _analysis(analysis: Analysis, pictured: Pictured) -> Json:
         "facts": facts,
         "photos": [pictured(job.id, at) for at in range(len(photos))],
         "profile": f"profile-{job.id}.svg",
+        "uncorrected": isinstance(result, ComparisonResult)
+        and result.geometry.lens_corrected is False,
+        "presence": f"presence-{job.id}.svg",
+        "mask": f"mask-{job.id}.svg",
         "matrix": f"matrix-{job.id}.svg",
         "groups": _groups(job.id, result, pictured) if isinstance(result, GroupingResult) else [],
     }
@@ -193,6 +192,7 @@ def _collected(image: CollectedImage) -> Json:
         )
     if image.copy_of is not None:
         remarks.append(f"The same picture as no. {image.copy_of + 1}.")
+    remarks += [f"{title_of(each)}." for each in image.warning_codes]
     number = str(image.position + 1)
     return {
         "number": number,
@@ -224,6 +224,7 @@ def _camera(each: CaseCamera) -> Json:
                 f"{when(made.created_at)}. {origin}, {made.width} × {made.height} pixels, "
                 f"quality {made.quality.grade}",
             ),
+            ("Masked", made.overlay.statement if made.overlay else None),
             ("Withdrawn", when(made.withdrawn_at)),
         )
     images = {image.sha256: image for made in each.fingerprints for image in made.images}

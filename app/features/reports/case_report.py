@@ -9,7 +9,6 @@ from sqlalchemy.orm import Session
 from app.features.batches.service import several_matches
 from app.features.batches.table import row_of
 from app.features.comparisons.schemas import ComparisonResult
-from app.features.groupings.schemas import GroupingResult
 from app.features.identifications.schemas import IdentificationResult
 from app.features.reports import case_wording, custody, reliability, wording
 from app.features.reports.issuing import heading
@@ -18,7 +17,7 @@ from app.features.reports.schemas import Analysis, CaseCamera, CaseReport, Exhib
 from app.platform.callers import Actor
 from app.platform.problems import Problem
 from app.platform.runtime import Runtime
-from app.prnu.results import Caution
+from app.prnu.caution import Caution, doubts
 from app.records.audit.trail import Trail
 from app.records.fingerprints import service as fingerprints
 from app.records.jobs.models import JobRow
@@ -75,6 +74,7 @@ def of_jobs(
         for each, job in zip(analyses, others, strict=True)
         for warning in _analysis_warnings(session, each, job)
     ]
+    found = [(name, warning) for name, warning in found if doubts([warning])]
     warned, concerning = defaultdict(list), defaultdict(list)
     for name, code in dict.fromkeys((name, each.code) for name, each in found):
         warned[code].append(name)
@@ -89,7 +89,9 @@ def of_jobs(
     cameras = _cameras(trail, matches)
     report = CaseReport(
         **heading(runtime, session, actor, options, case_ref, job_id),
-        **case_wording.in_words(jobs, exhibits, cameras, analyses, whole_case=job_id is None),
+        **case_wording.in_words(
+            jobs, _engines([*compared, *others]), exhibits, cameras, analyses, whole_case=not job_id
+        ),
         examiner=options.examiner or (jobs[0].submitted_by if job_id else actor.name),
         job_id=job_id,
         jobs=[custody.reported_job(trail, job) for job in jobs],
@@ -107,6 +109,10 @@ def of_jobs(
         custody=custody.entries(trail, jobs, compared),
     )
     return as_seen(session, report)
+
+
+def _engines(jobs: Sequence[JobRow]) -> set[str]:
+    return {job.result["engine_version"] for job in jobs if job.result}
 
 
 def _error_rate(jobs: Sequence[JobRow]) -> str:
@@ -190,26 +196,26 @@ def _cameras(trail: Trail, matches: Sequence[JobRow]) -> list[CaseCamera]:
 
 
 def _analysis(trail: Trail, job: JobRow) -> Analysis:
-    result, error = describe(trail.session, job).result, error_of(job)
+    described = describe(trail.session, job)
+    result, summary = described.result, described.summary
     names = [file.filename or file.sha256[:12] for file in job.files]
     name = job.exhibit_ref or (
         " and ".join(names) if len(names) < 3 else f"Collection of {len(names):,} files"
     )
-    if isinstance(result, IdentificationResult):
-        conclusion = wording.conclude_identification(result, 0)
-        statement = f"{conclusion.headline} {conclusion.statement}"
-    elif isinstance(result, ComparisonResult):
-        statement = wording.conclude_comparison(result)
-    elif isinstance(result, GroupingResult):
-        statement = wording.conclude_grouping(result)
-    else:
+    if summary is None:
         statement = f"This {job.kind} did not finish."
+    elif isinstance(result, IdentificationResult | ComparisonResult):
+        found = result.candidates[0] if isinstance(result, IdentificationResult) else result
+        statement = f"{summary.headline} {wording.with_scores(summary, found)}"
+    else:
+        statement = f"{summary.headline} {summary.statement}"
     return Analysis(
         job=custody.reported_job(trail, job),
         name=name,
         statement=statement,
+        summary=summary,
         result=result,
-        error=error,
+        error=error_of(job),
     )
 
 

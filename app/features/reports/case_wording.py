@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from app.features.batches.schemas import Row
+from app.features.matches.summary import points_in_part
+from app.features.matches.words import counted
 from app.features.reports import wording
 from app.features.reports.schemas import Analysis, CaseCamera, Exhibit
-from app.prnu.results import is_partial
 from app.records.jobs.models import JobRow
 
 _TITLES = {
@@ -26,6 +27,7 @@ _MOST_NAMED, _MOST_SUMMARISED = 15, 4
 
 def in_words(
     jobs: Sequence[JobRow],
+    engines: set[str],
     exhibits: Sequence[Exhibit],
     cameras: Sequence[CaseCamera],
     analyses: Sequence[Analysis],
@@ -40,8 +42,7 @@ def in_words(
         o["method"]: o["search"]
         for o in sorted(with_cameras, key=lambda o: o["search"] != "standard")
     }
-    engines = {job.result.get("engine_version") for job in jobs if job.result}
-    engine = "1.0.0" if engines == {"1.0.0"} else ""
+    engine = max(engines, key=wording.release_of, default="1.0.0")
     described = [
         wording.describe_method(method, engine, search)
         for method, search in (widest or {"auto": "standard"}).items()
@@ -59,7 +60,7 @@ def in_words(
         identification=bool(with_cameras),
     )
     propositions = wording.propositions("the camera", "The exhibit") if with_cameras else []
-    if kinds.keys() & {"comparison", "grouping"}:
+    if pairs := bool(kinds.keys() & {"comparison", "grouping"}):
         propositions += wording.PAIR_PROPOSITIONS
     told = [
         f"“{each.name}”: {each.statement}" if whole_case else each.statement for each in analyses
@@ -72,6 +73,7 @@ def in_words(
         "propositions": propositions,
         "summary": [*_summary(exhibits, cameras), *told],
         "limits": [wording.GROUPING_LIMIT] * ("grouping" in kinds)
+        + [wording.GRAIN_LIMIT] * pairs
         + [each for each in limits if with_cameras or "fingerprint" not in each],
         "method_description": " ".join(method),
     }
@@ -97,17 +99,16 @@ def _summary(exhibits: Sequence[Exhibit], cameras: Sequence[CaseCamera]) -> Iter
     if not exhibits:
         return
     yield (
-        f"{wording.counted(len(exhibits), 'exhibit')} and "
-        f"{wording.counted(len(cameras), 'camera')} were examined."
+        f"{counted(len(exhibits), 'exhibit')} and {counted(len(cameras), 'camera')} were examined."
     )
     placed: set[int] = set()
     for camera in (each.camera for each in cameras):
         rows = {at: row for at, each in enumerate(exhibits) if (row := standing(each, camera.id))}
-        outcomes = {at: _outcome(row) for at, row in rows.items() if _outcome(row)}
-        placed |= outcomes.keys()
-        for outcome in dict.fromkeys(outcomes.values()):
-            names = [exhibits[at].name for at in outcomes if outcomes[at] == outcome]
-            yield f"Camera “{camera.label}” {outcome}: {listed(names)}."
+        said = {at: line for at, row in rows.items() if (line := _line(row))}
+        placed |= said.keys()
+        for line in dict.fromkeys(said.values()):
+            names = [exhibits[at].name for at in said if said[at] == line]
+            yield f"{line.format(f'“{camera.label}”')}: {listed(names)}."
     rest = [each for at, each in enumerate(exhibits) if at not in placed]
     if unmatched := [each.name for each in rest if any(row.verdict for row in each.matches)]:
         yield f"No match was found, and no camera is excluded, for: {listed(unmatched)}."
@@ -115,17 +116,21 @@ def _summary(exhibits: Sequence[Exhibit], cameras: Sequence[CaseCamera]) -> Iter
         yield f"These could not be examined: {listed(failed)}."
 
 
-def _outcome(row: Row) -> str | None:
-    if (
-        any(warning.code == "fingerprint_withdrawn" for warning in row.warnings)
-        and row.verdict == "match"
-    ):
-        return "matched, with a fingerprint that has since been withdrawn"
-    if row.verdict == "match" and row.support:
-        return (
-            f"matches{' in part' * is_partial(row.warnings)}, with "
-            f"{row.support.level.replace('_', ' ')} support"
+def _line(row: Row) -> str | None:
+    """Return what heads the exhibits that have this result, with a gap for the camera."""
+    if row.outcome == "inconclusive":
+        return "The test cannot speak for or against camera {} as the source of"
+    if not row.is_supported:
+        return None
+    if row.scored_with_its_copy:
+        return "No support is stated for camera {}, whose references seem to include a copy of"
+    if row.outcome == "short_of_match":
+        return "Camera {} is pointed to, short of a match, by" + " only part of" * points_in_part(
+            row
         )
-    if row.verdict == "match":
-        return "matches"
-    return "is pointed to, short of a match, by" if wording.is_supported(row) else None
+    if any(warning.code == "fingerprint_withdrawn" for warning in row.warnings):
+        return "Camera {} matched, with a fingerprint that has since been withdrawn"
+    line = "Camera {} matches" + " in part" * (row.outcome == "partial_match")
+    line += f", with {row.support.level.replace('_', ' ')} support" if row.support else ""
+    line += ", without the reference that each copies" * bool(row.references_left_out)
+    return line + ", with a shared overlay masked" * (row.masked_share is not None)

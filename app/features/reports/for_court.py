@@ -9,6 +9,7 @@ AnyIssued = TypeVar("AnyIssued", bound=Issued)
 UNRELATED = "Another camera"
 # Each of these is a finding and its advice together.
 _WHOLE_TEXTS = ("message", "detail", "reason")
+_PROSE = {*_WHOLE_TEXTS, "finding", "statement", "headline", "summary"}
 _NAME_OTHER_CAMERAS = {"already_enrolled", "same_model_control", "cameras_not_compared"}
 _QUOTED_CAMERA = re.compile(r"“.*”(?: \(\w+\))?")
 
@@ -74,7 +75,7 @@ def for_court(report: AnyIssued) -> AnyIssued:
         if isinstance(value, dict):
             record = _without_advice(_unnamed(value, unrelated))
             return {name: clean(each, name) for name, each in record.items()}
-        if name not in (*_WHOLE_TEXTS, "finding", "statement", "headline", "summary") or not value:
+        if name not in _PROSE or not value:
             return value
         for label in labels if "“" in value else ():
             value = value.replace(label, UNRELATED.lower())

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from app.features.identifications.schemas import Candidate, IdentificationResult
-from app.features.matches.schemas import MatchResult, QueryPhoto
+from app.features.matches.findings import findings_of
+from app.features.matches.schemas import QueryPhoto
+from app.features.matches.words import counted
 from app.features.reports.for_court import title_of
 from app.features.reports.schemas import Comparison, Details, Report
 from app.features.reports.shared_layout import (
@@ -13,33 +15,23 @@ from app.features.reports.shared_layout import (
     claims,
     code,
     given,
+    label_of,
     one_line,
     reference,
     shared_content,
-    verdict_of,
     when,
 )
-from app.features.reports.wording import counted, one_in, ratio, score_pair
+from app.features.reports.wording import one_in
 from app.platform.rows import Json
+from app.prnu.caution import doubts
 from app.prnu.optics import lens_name
-from app.prnu.results import Geometry
-
-_FRAMINGS = {
-    "full_frame": "Full frame",
-    "resized": "Full frame, resized",
-    "centred_crop": "Centred crop",
-    "digital_zoom": "Digital zoom",
-    "crop": "Crop",
-    "straightened": "Straightened",
-    "wider_than_fingerprint": "Wider than the fingerprint",
-}
 
 
 def page_content(report: Report) -> Json:
     result, exhibit = report.result, report.result.query
     detailed = [(each, each.details) for each in report.comparisons if each.details]
-    best = detailed[0][1].result
-    score, threshold = score_pair(best.cpce, best.threshold)
+    best = detailed[0][1].result.wording
+    assert best
     rate = result.false_match_rate
     candidates = result.candidates if isinstance(result, IdentificationResult) else []
     job = report.job
@@ -60,12 +52,11 @@ def page_content(report: Report) -> Json:
     )
     title = "Camera identification report" if candidates else "Camera comparison report"
     return shared_content(report, title, (job.created_at, job.finished_at), subject, run) | {
-        "verdict": verdict_of(best),
         "conclusion": report.conclusion.model_dump(),
         "figures": given(
-            ("Score", score),
-            ("Threshold", threshold),
-            ("Likelihood ratio", ratio(best.support) if best.support else None),
+            ("Score", best.score),
+            ("Threshold", best.threshold),
+            ("Likelihood ratio", best.ratio),
             (f"False-match rate ({rate.basis})", one_in(rate.rate)),
         ),
         "exhibit": given(
@@ -91,30 +82,34 @@ def _damage(exhibit: QueryPhoto) -> str | None:
 
 
 def _ranked(candidate: Candidate, comparison: Comparison) -> Json:
-    scores = ("", "")
-    if candidate.cpce is not None and candidate.threshold is not None:
-        scores = score_pair(candidate.cpce, candidate.threshold)
+    said = candidate.wording
     withdrawn = ["fingerprint_withdrawn"] * bool(comparison.fingerprint.withdrawn_at)
-    codes = dict.fromkeys([*withdrawn, *(warning.code for warning in candidate.warnings)])
+    codes = dict.fromkeys([*withdrawn, *(warning.code for warning in doubts(candidate.warnings))])
+    notes = [*(f"{title_of(each)}." for each in codes), *(said.remarks if said else [])]
     return {
         "label": candidate.camera_label,
-        "verdict": verdict_of(candidate),
+        "verdict": label_of(candidate),
         "matched": candidate.verdict == "match",
-        "scores": scores,
-        "note": candidate.error.finding
-        if candidate.error
-        else " ".join(f"{title_of(each)}." for each in codes),
+        "scores": (said.score, said.threshold) if said else ("", ""),
+        "note": candidate.error.finding if candidate.error else " ".join(notes),
         "job": candidate.job_id,
         "sha256": comparison.fingerprint.sha256,
     }
 
 
 def _comparison(comparison: Comparison, details: Details) -> Json:
-    result = details.result
+    result, said = details.result, details.result.wording
+    assert said
     return {
         "label": comparison.label_at_submission,
         "matched": result.verdict == "match",
-        "findings": _findings(result),
+        "supported": result.is_supported,
+        "centred": result.has_optical_centre,
+        "uncorrected": result.geometry.lens_corrected is False,
+        "findings": [
+            ("Score", f"{said.score} against a threshold of {said.threshold}"),
+            *findings_of(result).items(),
+        ],
         "camera": _camera(comparison, details),
         "references": [reference(image) for image in details.references],
         "parameters": list(flattened(result.parameters)),
@@ -122,7 +117,7 @@ def _comparison(comparison: Comparison, details: Details) -> Json:
             (
                 str(row.index + 1),
                 f"{row.query_radius_px:.1f}",
-                f"{row.query_radius_px - row.reference_radius_px:+z.1f}",
+                f"{row.displacement_px:+z.1f}",
                 f"{row.alpha:+z.4f}",
                 f"{row.cpce:z,.1f}",
                 "yes" if row.has_signal else "no",
@@ -156,7 +151,11 @@ def _camera(comparison: Comparison, details: Details) -> list[Row]:
         ("Lens", _lens(comparison, details)),
         ("Size", f"{fingerprint.width} × {fingerprint.height} pixels"),
         ("Quality", quality.grade.capitalize()),
-        *(("Warning at enrolment", warning.finding) for warning in details.enrolment_warnings),
+        ("Masked", details.enrolment_overlay.statement if details.enrolment_overlay else None),
+        *(
+            (f"{warning.level.capitalize()} at enrolment", warning.finding)
+            for warning in details.enrolment_warnings
+        ),
     )
 
 
@@ -171,58 +170,6 @@ def _changed_details(comparison: Comparison) -> str:
     then, now = comparison.camera, comparison.camera_now or comparison.camera
     changed = [(name, value) for name, value in now if value != getattr(then, name)]
     return "; ".join(f"{name} “{value}”" if value else f"no {name}" for name, value in changed)
-
-
-def _findings(result: MatchResult) -> list[Row]:
-    evidence = result.evidence
-    score, threshold = score_pair(result.cpce, result.threshold)
-    control = (
-        f"{evidence.control_cpce:z,.1f} with the fingerprint wrongly turned, mirrored or shifted. "
-        "Sensor noise scores little this way, and a high control raises the threshold."
-    )
-    rows: list[Row] = [
-        ("Score", f"{score} against a threshold of {threshold}"),
-        ("Control score", control),
-        *given(
-            ("Cameras of the same model", _same_model(result)),
-            ("Where the noise is", result.noise_map.statement if result.noise_map else None),
-            ("Where it is missing", _regions(result)),
-        ),
-    ]
-    if result.verdict != "match":  # A search finds some "signal" in any pair of images.
-        return rows
-    return [
-        *rows,
-        ("Annuli with signal", f"{evidence.annuli_with_signal} of {len(result.alpha_profile)}"),
-        ("Strongest patch", f"{evidence.largest_patch_share:.0%} of the correlation"),
-        ("Geometry", _geometry(result.geometry)),
-        *given(("What was done to it", result.geometry.description)),
-    ]
-
-
-def _regions(result: MatchResult) -> str:
-    boxes = result.missing_regions or []
-    return "; ".join(f"x {box[0]} to {box[2]}, y {box[1]} to {box[3]}" for box in boxes)
-
-
-def _same_model(result: MatchResult) -> str | None:
-    """Their labels may belong to other cases, so the page gives only the scores."""
-    if controls := result.evidence.same_model:
-        scores = ", ".join(f"{each.cpce:z,.1f}" for each in controls)
-        others = counted(len(controls), "other camera")
-        return f"Against {others} of this model, along the same map: {scores}."
-    return "None was compared." if result.support else None
-
-
-def _geometry(geometry: Geometry) -> str:
-    parts = [
-        _FRAMINGS.get(geometry.framing, geometry.framing),
-        "mirrored" if geometry.mirrored else "not mirrored",
-        f"turned {geometry.turn_degrees}° anticlockwise" if geometry.turn_degrees else "not turned",
-        f"scale {geometry.scale:.4g}",
-        "centre ({:.1f}, {:.1f})".format(*geometry.centre_px),
-    ]
-    return ", ".join(parts)
 
 
 def flattened(parameters: dict[str, Any], prefix: str = "") -> Iterator[Row]:

@@ -18,6 +18,7 @@ from PIL import Image
 from app.features.comparisons.schemas import ComparisonResult
 from app.features.groupings.schemas import GroupingResult
 from app.features.identifications.schemas import IdentificationResult
+from app.features.matches.schemas import Examined, QueryPhoto
 from app.features.reports import case_layout, layout
 from app.features.reports.for_court import for_court
 from app.features.reports.schemas import CaseReport, Issued, Paper, Report
@@ -44,6 +45,8 @@ def render_case(
     """``picture`` is asked for photos by job, position and size, and answers as above."""
     report, sources, excuses = for_court(report), dict[str, bytes](), dict[str, None]()
 
+    photos: dict[tuple[str, int], bytes] = {}
+
     def pictured(job_id: str, position: int) -> str | None:
         if len(sources) >= _MOST_PICTURES:
             excuses[f"Only the first {_MOST_PICTURES} photos are shown."] = None
@@ -51,22 +54,41 @@ def render_case(
             excuses[found] = None
         else:
             sources[name := f"photo-{len(sources)}.svg"] = _as_svg(found)
+            photos[job_id, position] = found
             return name
         return None
 
     content = case_layout.page_content(report, pictured) | {"no_photo": " ".join(excuses)}
     with _one_at_a_time:
-        return _typeset("case.typ", sources | _draw_case_figures(report), content, report, paper)
+        figures = _draw_case_figures(report, photos)
+        return _typeset("case.typ", sources | figures, content, report, paper)
 
 
-def _draw_case_figures(report: CaseReport) -> dict[str, bytes]:
+def _draw_tiles(
+    result: Examined, shown: QueryPhoto, photo: bytes | None, key: object
+) -> dict[str, bytes]:
     from app.features.reports import plots
 
-    figures = {}
+    return {
+        f"{name}-{key}.svg": plots.tiles(tiled, shown.width, shown.height, photo)
+        for name, tiled in (("presence", result.noise_map), ("mask", result.overlay))
+        if tiled
+    }
+
+
+def _draw_case_figures(
+    report: CaseReport, photos: dict[tuple[str, int], bytes]
+) -> dict[str, bytes]:
+    from app.features.reports import plots
+
+    figures: dict[str, bytes] = {}
     with plots.house_style():
         for job, result in ((each.job.id, each.result) for each in report.analyses):
-            if isinstance(result, ComparisonResult) and result.profile_meaningful:
-                figures[f"profile-{job}.svg"] = plots.profile(result.alpha_profile)
+            if isinstance(result, ComparisonResult):
+                other = 1 - result.reference
+                figures |= _draw_tiles(result, result.photos[other], photos.get((job, other)), job)
+                if result.profile_meaningful:
+                    figures[f"profile-{job}.svg"] = plots.profile(result.alpha_profile)
             if isinstance(result, GroupingResult) and result.similarity.cells:
                 figures[f"matrix-{job}.svg"] = plots.similarity(result)
     return figures
@@ -76,20 +98,22 @@ def _draw_figures(report: Report, photo: bytes | None) -> dict[str, bytes]:
     from app.features.reports import plots
 
     figures = {}
-    results = [each.details.result for each in report.comparisons if each.details]
+    detailed = [(each.fingerprint, each.details) for each in report.comparisons if each.details]
     with plots.house_style():
         if isinstance(report.result, IdentificationResult):
             figures["ranking.svg"] = plots.ranking(report.result.candidates)
-        for number, result in enumerate(results):
+        for number, (made, details) in enumerate(detailed):
+            result = details.result
+            if mask := details.enrolment_overlay:
+                figures[f"enrolled-{number}.svg"] = plots.tiles(mask, made.width, made.height, None)
             if result.alpha_profile:
                 figures[f"score-{number}.svg"] = plots.score_by_annulus(result)
             # Plain recovers no correction, and without a match a profile only follows noise.
             if result.alpha_profile and result.profile_meaningful and result.method != "plain":
                 figures[f"profile-{number}.svg"] = plots.profile(result.alpha_profile)
             if result.verdict == "match" and result.geometry.is_reframed:
-                figures[f"outline-{number}.svg"] = plots.outline(result.geometry)
-            if result.verdict == "match" and result.noise_map:
-                figures[f"presence-{number}.svg"] = plots.presence(result, photo)
+                figures[f"outline-{number}.svg"] = plots.outline(result)
+            figures |= _draw_tiles(result, result.query, photo, number)
             if result.evidence.grid:
                 figures[f"map-{number}.svg"] = plots.evidence_map(result, photo)
     return figures

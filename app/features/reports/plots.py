@@ -19,11 +19,11 @@ from app.features.identifications.schemas import Candidate
 from app.features.matches.noise_map import draw
 from app.features.matches.schemas import MatchResult
 from app.features.reports.fonts import TEXT_FONT
-from app.prnu.results import Geometry, NoiseMap, ProfileRow
+from app.prnu.results import Mask, NoiseMap, ProfileRow
 
 _BLUE, _RED, _GREY, _INK = "#1d4e79", "#a3361f", "#7b838c", "#1b1f24"
 _WIDTH_INCHES = 6.7
-_RADIUS_LABEL = "Distance from the optical centre in the exhibit (pixels)"
+_STATES = {"+": "Present", "-": "Missing", "?": "Cannot tell"}
 # Chance alone gives tiles of up to about 3. A floor under the scale keeps those small.
 _LEAST_FULL_SCALE_Z = 8.0
 # Under a rescaling, α near the centre would flatten the rest of a linear axis.
@@ -66,9 +66,9 @@ def score_by_annulus(result: MatchResult) -> bytes:
     axes.plot(radii, scores, "o-", color=_BLUE, label="Cumulative score")
     axes.axhline(result.threshold, color=_RED, linestyle="--", linewidth=1, label="Threshold")
     top = 1.1 * max(result.threshold, *scores)
-    axes.set(
-        xlabel=_RADIUS_LABEL, ylabel="CPCE", xlim=(0, None), ylim=(min(-top / 30, *scores), top)
-    )
+    centre = "optical centre" if result.has_optical_centre else "centre of the annuli"
+    axes.set(xlabel=f"Distance from the {centre} in the exhibit (pixels)", ylabel="CPCE")
+    axes.set(xlim=(0, None), ylim=(min(-top / 30, *scores), top))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
     figure.legend(loc="outside upper right", ncols=2, borderpad=0)
     return _svg(figure)
@@ -80,7 +80,7 @@ def profile(rows: list[ProfileRow]) -> bytes:
     own = np.array([row.has_signal for row in rows])
     panels = [
         ("α", np.array([row.alpha for row in rows]), 0.02),
-        ("Displacement (pixels)", radii - [row.reference_radius_px for row in rows], 2.0),
+        ("Displacement (pixels)", np.array([row.displacement_px for row in rows]), 2.0),
     ]
     for axes, (label, values, least_span) in zip(figure.subplots(1, 2), panels, strict=True):
         axes.axhline(0, color=_GREY, linewidth=0.6)
@@ -99,7 +99,8 @@ def profile(rows: list[ProfileRow]) -> bytes:
     return _svg(figure)
 
 
-def outline(geometry: Geometry) -> bytes:
+def outline(result: MatchResult) -> bytes:
+    geometry = result.geometry
     assert geometry.sensor_px
     figure = Figure((_WIDTH_INCHES, 2.0))
     axes, (width, height) = figure.subplots(), geometry.sensor_px
@@ -107,7 +108,9 @@ def outline(geometry: Geometry) -> bytes:
     axes.fill((0, width, width, 0), (0, 0, height, height), fc="#eef0f3", ec=_GREY, label="Sensor")
     axes.fill(x, y, fc="none", ec=_BLUE, linewidth=1.3, label="Exhibit")
     axes.plot(x[0], y[0], "o", color=_BLUE, label="Its top left corner")
-    axes.plot(*geometry.reference_centre_px, "+", color=_INK, markersize=7, label="Optical centre")
+    if result.has_optical_centre:
+        centre = geometry.reference_centre_px
+        axes.plot(*centre, "+", color=_INK, markersize=7, label="Optical centre")
     axes.set(aspect="equal")
     axes.invert_yaxis()
     axes.axis("off")
@@ -124,19 +127,17 @@ def evidence_map(result: MatchResult, photo: bytes | None) -> bytes:
     return _svg(figure)
 
 
-def presence(result: MatchResult, photo: bytes | None) -> bytes:
-    assert result.noise_map
+def tiles(tiled: NoiseMap | Mask, width: int, height: int, photo: bytes | None) -> bytes:
+    """Lay a map of the noise, or a mask, over a frame of this size."""
     figure = Figure((_WIDTH_INCHES, 3.0))
     figure.set_layout_engine("none")
     axes = figure.add_axes((0.005, 0.02, 0.68, 0.96), anchor="W")
-    width, height = result.query.width, result.query.height
     _draw_photo(axes, photo, width, height, darkest=60)
-    axes.imshow(draw(result.noise_map, width, height), extent=(0, width, height, 0))
+    axes.imshow(draw(tiled, width, height), extent=(0, width, height, 0))
     axes.set(xticks=[], yticks=[])
     axes.spines[:].set_visible(True)
-    for row, (state, name) in enumerate(
-        {"+": "Present", "-": "Missing", "?": "Cannot tell"}.items()
-    ):
+    states = {"#": "Masked"} if isinstance(tiled, Mask) else _STATES
+    for row, (state, name) in enumerate(states.items()):
         key = figure.add_axes((0.72, 0.6 - 0.14 * row, 0.05, 0.1))
         key.imshow(draw(NoiseMap((0, 0, 1, 1), [state], ""), 1, 1, long_side=80))
         key.text(1.25, 0.5, name, transform=key.transAxes, va="center")
@@ -168,7 +169,8 @@ def _draw_tiles(axes: Axes, result: MatchResult, photo: bytes | None) -> None:
     axes.scatter(
         x[z < 0], y[z < 0], -z[z < 0] * area_per_z, "none", edgecolors=_RED, linewidths=0.7
     )
-    axes.plot(*result.geometry.centre_px, "+", color=_INK, markersize=7, markeredgewidth=0.8)
+    if result.has_optical_centre:
+        axes.plot(*result.geometry.centre_px, "+", color=_INK, markersize=7, markeredgewidth=0.8)
     axes.set(xlim=(0, width), ylim=(height, 0), aspect="equal", xticks=[], yticks=[])
     axes.spines[:].set_visible(True)
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from app.features.identifications.schemas import Candidate
 from app.platform.rows import Json
-from app.prnu.results import NOTABLE_RATIO
 from app.records.jobs.models import JobRow
 
 
@@ -20,12 +20,12 @@ def unrelated_cameras(session: Session, jobs: Sequence[JobRow], case_ref: str | 
     for job in jobs:
         for camera in _mentions(session, job):
             mentioned.add(camera["camera_id"])
-            supported = (camera.get("support") or {}).get("likelihood_ratio", 0) > NOTABLE_RATIO
+            supported = "verdict" in camera and Candidate(**camera).is_supported
             chosen = (
                 job.request.get("cameras_named")
                 and camera["fingerprint_id"] in job.request["fingerprint_ids"]
             )
-            if supported or camera.get("verdict") == "match" or chosen:
+            if supported or chosen or camera.get("references_left_out"):
                 related.add(camera["camera_id"])
     return sorted(mentioned - related)
 

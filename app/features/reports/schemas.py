@@ -10,9 +10,11 @@ from app.features.groupings.schemas import GroupingResult
 from app.features.identifications.schemas import IdentificationResult
 from app.features.matches.schemas import MatchResult, Metadata
 from app.platform.fields import CaseRef, Day, Input, Name, Output, Paragraphs
-from app.prnu.results import Caution, Verdict
+from app.prnu.outcome import Outcome
+from app.prnu.results import Caution, Mask, Verdict
 from app.records.fingerprints.schemas import Fingerprint, FingerprintSummary, ReferenceImage
 from app.records.jobs.schemas import JobError, JobFile
+from app.records.jobs.summary import Summary
 
 Paper = Literal["a4", "letter"]
 Statement = Annotated[Paragraphs, Field(max_length=4000)]
@@ -59,6 +61,8 @@ class ReportedJob(Output):
 
 class Conclusion(Output):
     verdict: Verdict = Field(description="For an identification, that of the best candidate.")
+    outcome: Outcome
+    label: str
     headline: str
     statement: str
     error_rate: str
@@ -76,6 +80,7 @@ class Details(Output):
     result: MatchResult
     references: list[ReferenceImage] = Field(description="Empty for an imported fingerprint.")
     enrolment_warnings: list[Caution]
+    enrolment_overlay: Mask | None = Field(default=None, description="In the fingerprint's frame.")
 
 
 class Comparison(Output):
@@ -193,6 +198,7 @@ class Analysis(Output):
     job: ReportedJob
     name: str
     statement: str
+    summary: Summary | None = None
     result: IdentificationResult | ComparisonResult | GroupingResult | None
     error: JobError | None
 

@@ -3,8 +3,11 @@
 from collections import defaultdict
 
 from app.features.identifications.schemas import IdentificationResult
+from app.features.identifications.summary import summarise_identification
 from app.features.matches.schemas import MatchResult
 from app.features.matches.service import about_camera
+from app.features.matches.summary import summarise_match
+from app.features.matches.words import counted
 from app.features.reports import case_report, custody, pdf, reliability, wording
 from app.features.reports.for_court import title_of
 from app.features.reports.issuing import heading
@@ -23,7 +26,7 @@ from app.features.reports.schemas import (
 from app.platform.callers import Actor
 from app.platform.problems import Problem
 from app.platform.runtime import Runtime
-from app.prnu.results import Caution
+from app.prnu.caution import Caution, doubts
 from app.records.audit.trail import Trail
 from app.records.fingerprints import service as fingerprints
 from app.records.fingerprints.schemas import FingerprintSummary
@@ -50,8 +53,8 @@ def build_report(runtime: Runtime, actor: Actor, job_id: str, options: ReportOpt
         if job.kind == "match":
             result = MatchResult.model_validate(job.result)
             matches = detailed = [job]
+            summary = summarise_match(result, warnings, job.camera_label)
             warnings += result.warnings
-            conclusion = wording.conclude_match(result, str(job.camera_label), len(warnings))
         else:
             result = IdentificationResult.model_validate(job.result)
             if not all(sees_camera(session, each.camera_id) for each in result.candidates):
@@ -64,8 +67,10 @@ def build_report(runtime: Runtime, actor: Actor, job_id: str, options: ReportOpt
             matches = [get_job(session, each.job_id) for each in result.candidates]
             matched = sum(each.verdict == "match" for each in result.candidates)
             detailed = matches[: min(max(matched, 1), _MAX_DETAILED_CAMERAS)]
+            summary = summarise_identification(result, warnings, None)
             warnings += _identification_warnings(result)
-            conclusion = wording.conclude_identification(result, len(warnings))
+        warnings = doubts(warnings)
+        conclusion = wording.conclude(result, summary, len(warnings))
         comparisons = [_comparison(trail, each, detailed=each in detailed) for each in matches]
         relied_on = [each.fingerprint for each in comparisons if each.details]
         if any(fingerprint.withdrawn_at for fingerprint in relied_on):
@@ -88,7 +93,7 @@ def build_report(runtime: Runtime, actor: Actor, job_id: str, options: ReportOpt
             warnings=warnings,
             changes=custody.changes(trail, [job], named),
             limits=wording.limits(
-                matched=conclusion.verdict == "match" or wording.is_supported(best),
+                matched=best.is_supported,
                 weighed=best.support is not None,
                 imported=any(fingerprint.imported for fingerprint in relied_on),
                 identification=job.kind == "identification",
@@ -153,6 +158,7 @@ def _comparison(trail: Trail, match: JobRow, *, detailed: bool) -> Comparison:
             result=MatchResult.model_validate(match.result),
             references=enrolled.images,
             enrolment_warnings=enrolled.warnings,
+            enrolment_overlay=enrolled.overlay,
         )
     return Comparison(
         job_id=match.id,
@@ -173,7 +179,7 @@ def _identification_warnings(result: IdentificationResult) -> list[Caution]:
         for warning in candidate.warnings:
             others[warning.code].append(warning)
     for code, alike in others.items():
-        cameras = wording.counted(len(alike), "camera")
+        cameras = counted(len(alike), "camera")
         said = alike[0] if len(set(alike)) == 1 else Caution(code, f"{title_of(code)}.")
-        warnings.append(said.framed(f"For {cameras} that did not match: "))
+        warnings.append(said.framed(f"For {cameras} with a lower rank: "))
     return result.warnings + warnings

@@ -2,18 +2,15 @@
 
 from datetime import datetime
 
-from app.features.batches.schemas import Row as MatchRow
-from app.features.identifications.schemas import Candidate
-from app.features.matches.schemas import MatchResult, Metadata
+from app.features.matches.judged import Judged
+from app.features.matches.schemas import Metadata
+from app.features.matches.words import NOT_COMPARED
 from app.features.reports.for_court import title_of
 from app.features.reports.schemas import EarlierReport, Issued
-from app.features.reports.wording import is_supported
 from app.platform.rows import Json
-from app.prnu.results import is_partial
 from app.records.fingerprints.schemas import ReferenceImage
 
 Row = tuple[str, str | dict[str, str]]
-_VERDICTS = {"match": "Match", "no_match": "No match", None: "Not compared"}
 _SUPPLIED = (
     "Not stated. Files, labels, exhibit numbers and camera details are as they were given to the "
     "software, which cannot check them. Errors in them can affect the validity of the results."
@@ -84,11 +81,8 @@ def shared_content(
     }
 
 
-def verdict_of(found: MatchResult | Candidate | MatchRow) -> str:
-    if is_partial(found.warnings):
-        return "Match in part"
-    supported = found.verdict == "no_match" and is_supported(found)
-    return "Short of a match" if supported else _VERDICTS[found.verdict]
+def label_of(found: Judged) -> str:
+    return found.wording.label if found.wording else NOT_COMPARED
 
 
 def claims(metadata: Metadata | None) -> str | None:

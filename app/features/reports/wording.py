@@ -1,12 +1,11 @@
 """What a report says in words. Nothing here may claim more than the result shows."""
 
-from app.features.batches.schemas import Row
-from app.features.comparisons.schemas import ComparisonResult
-from app.features.groupings.schemas import GroupingResult
 from app.features.identifications.schemas import Candidate, IdentificationResult
+from app.features.matches.judged import Judged
 from app.features.matches.schemas import MatchResult
+from app.features.matches.words import counted
 from app.features.reports.schemas import Conclusion
-from app.prnu.results import NOTABLE_RATIO, Support, is_partial
+from app.records.jobs.summary import Summary
 
 _PRINCIPLE = (
     "Each pixel of a sensor responds to light a little differently from its neighbours. This "
@@ -26,6 +25,12 @@ _EDITS = (
     " Straightening, cropping and resizing were searched for too: the middle of the fingerprint "
     "was sought in the exhibit, and the map was then fitted outwards. The threshold is raised by "
     "what that middle could have gained from the search."
+)
+_MIRRORED = " From version 1.2.0 of the engine, the search also allows for a mirrored photo."
+_GUARDS = (
+    " From version 1.2.0, anything that both sides visibly share, such as a watermark or a stamp, "
+    "is masked and the rest is scored. An agreement is inconclusive if it is too strong for a "
+    "sensor, or does not grow with light as sensor noise does."
 )
 _METHODS = {
     "auto": "The exhibit was divided into concentric annuli, and the displacement of each was "
@@ -55,8 +60,9 @@ _RATIO_IS_NOT_ODDS = (
 )
 _SHARED_PATTERNS = (
     "Cameras of one model, and photos processed by the same software, can share patterns that are "
-    "not sensor noise. The control score and the spread of the evidence test for this, but cannot "
-    "rule it out. Comparing other cameras of the same model is a stronger test."
+    "not sensor noise, such as a filter's faint grain. The control score and the spread of the "
+    "evidence test for this, but cannot rule it out. Comparing other cameras of the same model is "
+    "a stronger test."
 )
 _SENSOR_ONLY = (
     "A match links the exhibit to a sensor. It does not show who took the photo, or when, or that "
@@ -92,6 +98,10 @@ GROUPING_LIMIT = (
     "Photos in different groups, or in none, may still come from one camera. Faint, reduced or "
     "edited photos often hold too little noise to be joined."
 )
+GRAIN_LIMIT = (
+    "A filter that adds the same faint grain to two pictures can imitate a sensor. The tests for "
+    "this catch only grain above a certain strength."
+)
 PAIR_PROPOSITIONS = ["One sensor took the photos.", "Different sensors took them."]
 
 
@@ -102,97 +112,46 @@ def propositions(camera: str, exhibit: str = "The exhibit") -> list[str]:
     ]
 
 
+def release_of(engine_version: str) -> tuple[int, ...]:
+    return tuple(map(int, engine_version.split(".")))
+
+
 def describe_method(method: str, engine_version: str, search: str) -> str:
-    edits = _EDITS * (search != "standard" and engine_version != "1.0.0")
-    unbent = _UNBENT * (method == "auto" and engine_version != "1.0.0")
-    return f"{_PRINCIPLE} {unbent}{_METHODS.get(method, '')}{edits}{_DEPARTURES}"
+    widened, guarded = (release_of(engine_version) >= first for first in ((1, 1), (1, 2)))
+    edits = _EDITS * (search != "standard" and widened)
+    unbent = _UNBENT * (method == "auto" and widened)
+    guards = (_MIRRORED * (method == "auto") + _GUARDS) * guarded
+    return f"{_PRINCIPLE} {unbent}{_METHODS.get(method, '')}{edits}{guards}{_DEPARTURES}"
 
 
-def is_supported(found: MatchResult | Candidate | Row) -> bool:
-    return found.support is not None and found.support.likelihood_ratio > NOTABLE_RATIO
-
-
-def conclude_match(result: MatchResult, label: str, warning_count: int) -> Conclusion:
-    if result.verdict == "match":
-        headline = _match_headline(result, label)
-    elif is_supported(result):
-        headline = f"The exhibit falls short of a match with camera “{label}”, but points to it."
-    else:
-        headline = f"No match was found with the fingerprint of camera “{label}”."
-    scores = _scores(result.cpce, result.threshold)
-    statement = f"The exhibit's score is {scores}. {_support(result, warning_count)}"
-    if result.verdict != "match" and result.expected:
-        statement += f" {result.expected.statement}"
-    return Conclusion(
-        verdict=result.verdict,
-        headline=headline,
-        statement=statement,
-        error_rate=result.false_match_rate.statement,
-    )
-
-
-def conclude_identification(result: IdentificationResult, warning_count: int) -> Conclusion:
-    best = result.candidates[0]
-    assert best.verdict and best.cpce is not None and best.threshold is not None
-    scores = _scores(best.cpce, best.threshold)
-    compared = counted(sum(each.error is None for each in result.candidates), "camera")
-    matches = sum(each.verdict == "match" for each in result.candidates)
-    if matches == 1:
-        headline = _match_headline(best, best.camera_label)
-        statement = (
-            f"Of {compared} compared, this one alone matches. Its score is {scores}. "
-            f"{_support(best, warning_count)}"
-        )
-    elif matches:
-        headline = f"The exhibit matches the fingerprints of {matches} of {compared}."
-        statement = (
-            f"The best of these, “{best.camera_label}”, scores {scores}. A photo has only one "
-            "source, so it should be attributed to none of them until this is explained."
-        )
-    elif is_supported(best):
-        headline = (
-            f"None of the {compared} compared is a match, but the exhibit points to "
-            f"“{best.camera_label}”."
-        )
-        statement = (
-            f"Its score is {scores}. {_support(best, warning_count)} The more cameras are "
-            "compared, the likelier it is that one of them does this well by chance."
-        )
-    else:
-        little = "at most weak" if best.support and best.support.likelihood_ratio > 1 else "no"
-        headline = f"No match was found among the {compared} compared."
-        statement = (
-            f"The best score is {scores}. The test gives {little} "
-            "support to any of these cameras, whatever its rank. It excludes none of them."
-        )
+def conclude(
+    result: MatchResult | IdentificationResult, summary: Summary, warning_count: int
+) -> Conclusion:
+    best = result if isinstance(result, MatchResult) else result.candidates[0]
+    assert best.verdict and best.outcome
+    statement = with_scores(summary, best)
+    if warning_count and best.is_supported:
+        statement += f" This is subject to the {counted(warning_count, 'warning')} in this report."
     return Conclusion(
         verdict=best.verdict,
-        headline=headline,
+        outcome=best.outcome,
+        label=summary.label,
+        headline=summary.headline,
         statement=statement,
         error_rate=result.false_match_rate.statement,
     )
 
 
-def conclude_comparison(result: ComparisonResult) -> str:
-    if any(warning.code == "same_picture" for warning in result.warnings):
-        return f"The two photos show the same picture. {result.support.statement}"
-    found = "The two photos match" if result.verdict == "match" else "No match was found"
+def with_scores(summary: Summary, found: Judged) -> str:
+    """Return the statement, after the score unless that counts for nothing."""
+    assert found.wording and found.cpce is not None and found.threshold is not None
+    if found.outcome == "inconclusive":
+        return summary.statement
+    score = "The best camera's score" if isinstance(found, Candidate) else "The score"
+    side = "above" if found.cpce > found.threshold else "not above"
     return (
-        f"{found}. The score is {_scores(result.cpce, result.threshold)}. "
-        f"{result.support.statement}"
-    )
-
-
-def conclude_grouping(result: GroupingResult) -> str:
-    grouped = sum(len(group.images) for group in result.groups)
-    if not grouped:
-        return (
-            f"No two of the {counted(len(result.ungrouped), 'photo')} were shown to share a sensor."
-        )
-    return (
-        f"Of {counted(grouped + len(result.ungrouped), 'photo')}, {grouped:,} fall into "
-        f"{counted(len(result.groups), 'group')}. The photos of each group share one sensor's "
-        "noise."
+        f"{score} is {found.wording.score}, {side} the threshold of {found.wording.threshold}. "
+        f"{summary.statement}"
     )
 
 
@@ -218,47 +177,3 @@ def limits(*, matched: bool, weighed: bool, imported: bool, identification: bool
 
 def one_in(rate: float) -> str:
     return f"1 in {round(1 / rate):,}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def score_pair(cpce: float, threshold: float) -> tuple[str, str]:
-    """Round a score and its threshold, but never so far that they read as equal."""
-    digits = next((n for n in range(1, 7) if round(cpce, n) != round(threshold, n)), 1)
-    return f"{cpce:,.{digits}f}", f"{threshold:,.{digits}f}"
-
-
-def _match_headline(found: MatchResult | Candidate, label: str) -> str:
-    if is_partial(found.warnings):
-        return (
-            f"Part of the exhibit matches the fingerprint of camera “{label}”. Nothing is "
-            "concluded about the rest."
-        )
-    return f"The exhibit matches the fingerprint of camera “{label}”."
-
-
-def _scores(cpce: float, threshold: float) -> str:
-    score, bar = score_pair(cpce, threshold)
-    return f"{score}, {'above' if cpce > threshold else 'not above'} the threshold of {bar}"
-
-
-def _support(found: MatchResult | Candidate, warning_count: int) -> str:
-    if found.support:
-        support = found.support.statement
-    elif found.verdict == "match":  # Engine 1.0.0 gave no likelihood ratio.
-        support = (
-            "This supports the proposition that the photo was taken with that camera's sensor."
-        )
-    else:
-        support = "The test gives no support to this camera as the source. It does not exclude it."
-    if warning_count and (found.verdict == "match" or is_supported(found)):
-        return (
-            f"{support} This is subject to the {counted(warning_count, 'warning')} in this report."
-        )
-    return support
-
-
-def ratio(support: Support) -> str:
-    return f"{'≥ ' * support.capped}{support.likelihood_ratio:,g}"

@@ -14,6 +14,7 @@ from app.platform.fields import Output
 from app.platform.problems import Problem
 from app.prnu.results import Caution
 from app.records.jobs.models import JobRow
+from app.records.jobs.summary import Summary
 
 Outcome = Output | Problem
 
@@ -29,6 +30,7 @@ class JobKind:
     ``on_part_finished`` is for a kind that fans out: given the job and a part that ended, it
     returns the job's outcome once there is one. ``on_no_result`` runs when a job fails or is
     cancelled. ``notices`` returns what a reader must know that the sealed result does not say.
+    ``summarise`` words a result, given it, the notices and the job's camera label.
     """
 
     name: str
@@ -44,6 +46,7 @@ class JobKind:
     on_part_finished: Callable[[Session, JobRow, JobRow], Outcome | None] | None = None
     on_no_result: Callable[[Session, Actor, JobRow], None] | None = None
     notices: Callable[[Session, JobRow], list[Caution]] | None = None
+    summarise: Callable[[Any, list[Caution], str | None], Summary] | None = None
 
 
 _REGISTERED: dict[str, JobKind] = {}

@@ -7,6 +7,7 @@ from app.platform.fields import CaseRef, Day, Input, Name, Output, Paging, Parag
 from app.prnu.results import Caution, Verdict
 from app.prnu.stored_advice import split_stored
 from app.records.jobs.kinds import AnyResult, KindName
+from app.records.jobs.summary import Summary
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 
@@ -86,6 +87,7 @@ class Job(Output):
         description="Warnings that the sealed result lacks, such as that its fingerprint has since "
         "been withdrawn. Show them with the result's own.",
     )
+    summary: Summary | None = Field(default=None, description="An examination's result in words.")
     error: JobError | None
 
 

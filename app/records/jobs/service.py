@@ -18,6 +18,8 @@ from app.records.jobs.models import UNFINISHED, WITHOUT_FILES, JobRow
 from app.records.jobs.schemas import Job, JobFilter
 from app.records.jobs.visibility import sees_camera, sees_case, withheld
 
+_IN_THE_ROW = Job.model_fields.keys() - {"notices", "summary"}
+
 
 def get_job(session: Session, job_id: str, *, with_files: bool = True) -> JobRow:
     options = [] if with_files else WITHOUT_FILES
@@ -34,7 +36,7 @@ def require_finished(job: JobRow) -> None:
 
 def describe(session: Session, job: JobRow, live: LiveFeed | None = None) -> Job:
     """Return the job as clients see it. ``live`` has fresher progress than the row."""
-    fields = {name: getattr(job, name) for name in Job.model_fields if name != "notices"}
+    fields = {name: getattr(job, name) for name in _IN_THE_ROW}
     fresher = live.progress(job.id, job.attempts) if live and job.worker_id else None
     fields["progress"] = fresher or job.progress or {"stage": job.status}
     said = {
@@ -44,7 +46,10 @@ def describe(session: Session, job: JobRow, live: LiveFeed | None = None) -> Job
     }
     fields |= withheld(session, said)
     fields["result"] = job.result and kind_of(job).result.model_validate(fields["result"])
-    return Job.model_validate(fields)
+    seen = Job.model_validate(fields)
+    if seen.result and (summarise := kind_of(job).summarise):
+        seen.summary = summarise(seen.result, seen.notices, seen.camera_label)
+    return seen
 
 
 def notices(session: Session, job: JobRow) -> list[Caution]:

@@ -28,6 +28,7 @@ _BLANKS: dict[str, Any] = {
     **dict.fromkeys(["message", "detail", "finding"], _NO_DETAILS),
     "camera_label": WITHHELD_LABEL,
     "advice": "",
+    "remarks": [],
 }
 
 
@@ -106,6 +107,8 @@ def withheld(session: Session, data: Any) -> Any:
         if not isinstance(value, dict):
             return value
         theirs = theirs or value.get("camera_id") in hidden
+        if theirs and (copied := value.get("references_left_out")):
+            value = value | {"references_left_out": [dict.fromkeys(c, WITHHELD) for c in copied]}
         texts = (str(value.get(name)) for name in ("message", "detail"))
         blank = theirs or any(text.startswith(about_theirs) for text in texts)
         return {

@@ -30,7 +30,9 @@ def test_a_batch_has_a_row_an_event_and_a_report_for_each_pair(service):
     ]
     assert [row["exhibit_ref"] for row in rows[::2]] == ["A/1", "A", "A/3"]
     assert rows[-1]["error"]["code"] == "unsupported_format"
-    assert job["result"]["totals"] == {"match": 2, "no_match": 2, "error": 2, "unfinished": 0}
+    counts = {name: count for name, count in job["result"]["totals"].items() if count}
+    assert counts == {"match": 2, "no_match": 2, "error": 2}
+    assert job["result"]["statement"] == "2 matches, 2 with no match, 2 not compared"
     assert [e["data"]["done"] for e in service.stream(job["id"]) if e["event"] == "row"] == [
         1,
         2,

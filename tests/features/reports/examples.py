@@ -6,7 +6,9 @@ from datetime import UTC, datetime
 import numpy as np
 
 from app.features.identifications.schemas import IdentificationResult
+from app.features.identifications.summary import summarise_identification
 from app.features.matches.schemas import MatchResult
+from app.features.matches.summary import summarise_match
 from app.features.reports import wording
 from app.features.reports.schemas import Comparison, Report
 from app.platform.rows import new_id
@@ -122,7 +124,7 @@ def comparison(result, label, references=("a.jpg", "b.jpg"), *, detailed=True):
 
 def match_report(result=None, label="Exhibit 12", references=("a.jpg", "b.jpg"), **changes):
     result = result or match_result()
-    conclusion = wording.conclude_match(result, label, len(result.warnings))
+    conclusion = wording.conclude(result, summarise_match(result, [], label), len(result.warnings))
     return _report(result, conclusion, [comparison(result, label, references)], changes)
 
 
@@ -150,7 +152,12 @@ def identification_report(*scores):
     result = IdentificationResult(
         candidates=candidates, cameras_tried=len(scores), **results[0].model_dump(include=shared)
     )
-    return _report(result, wording.conclude_identification(result, 0), comparisons, {})
+    return _report(
+        result,
+        wording.conclude(result, summarise_identification(result, [], None), 0),
+        comparisons,
+        {},
+    )
 
 
 def _report(result, conclusion, comparisons, changes):

@@ -9,6 +9,8 @@ from abc import ABC, abstractmethod
 from datetime import datetime
 from typing import Generic, TypeVar
 
+from app.features.matches.judged import Judged
+from app.features.matches.summary import weight_of
 from app.features.reports.schemas import Issued, ReportedCamera, ReportedJob
 from app.platform.rows import Json
 
@@ -124,6 +126,19 @@ class Graph(ABC, Generic[Content]):
 def node_of(kind: str | list[str], key: str, properties: Json) -> Json:
     given = {name: value for name, value in properties.items() if value not in (None, [])}
     return {**link(key), "@type": kind, **given}
+
+
+def tags_of(verdict: str | None, outcome: str | None) -> str | list[str]:
+    """Return the verdict, and beside it an outcome that says more."""
+    return (verdict or "not_compared") if outcome == verdict else [str(verdict), str(outcome)]
+
+
+def score_of(found: Judged) -> str:
+    return f"Score {found.cpce} against a threshold of {found.threshold}. {weight_of(found)}"
+
+
+def relationship(found: Judged, kind: str = "Matches_Sensor_Noise_Of") -> str:
+    return "Partly_" * (found.outcome == "partial_match") + kind
 
 
 def link(key: str) -> Json:

@@ -4,10 +4,16 @@ from app.features.batches.schemas import Row
 from app.features.comparisons.schemas import ComparisonResult
 from app.features.groupings.schemas import GroupingResult
 from app.features.identifications.schemas import IdentificationResult
-from app.features.reports.case_uco.graph import Graph, file_facets, link
+from app.features.reports.case_uco.graph import (
+    Graph,
+    file_facets,
+    link,
+    relationship,
+    score_of,
+    tags_of,
+)
 from app.features.reports.schemas import Analysis, CaseReport, ReportedCamera
 from app.platform.rows import Json
-from app.prnu.results import is_partial
 
 
 class CaseGraph(Graph[CaseReport]):
@@ -48,22 +54,19 @@ class CaseGraph(Graph[CaseReport]):
             "uco-observable:File", key, {"uco-core:hasFacet": file_facets(key, filename, sha256)}
         )
 
-    def _finding(self, key: str, name: str, tag: str, statement: str) -> Json:
+    def _finding(self, key: str, name: str, tag: str | list[str], statement: str) -> Json:
         said = {"uco-core:name": name, "uco-core:tag": tag, "uco-core:statement": statement}
         return self._add("uco-analysis:AnalyticResult", key, said)
 
     def _match(self, row: Row) -> list[Json]:
-        statement = (
-            row.error.finding
-            if row.error
-            else f"Score {row.cpce} against a threshold of {row.threshold}."
-        )
-        statement += f" {row.support.statement}" if row.support else ""
+        statement = row.error.finding if row.error else score_of(row)
         name = f"Comparison with {row.camera_label}"
-        score = self._finding(f"{row.job_id}/score", name, row.verdict or "not_compared", statement)
+        score = self._finding(
+            f"{row.job_id}/score", name, tags_of(row.verdict, row.outcome), statement
+        )
         if row.verdict != "match":
             return [score]
-        kind = "Partly_" * is_partial(row.warnings) + "Matches_Sensor_Noise_Of"
+        kind = relationship(row)
         return [
             score,
             self._relate(self._photo(row.filename, row.sha256), kind, link(row.camera_id)),
@@ -71,21 +74,18 @@ class CaseGraph(Graph[CaseReport]):
 
     def _analysis(self, analysis: Analysis, photos: list[Json]) -> list[Json]:
         """Return what it found, and add to ``photos`` what it examined."""
-        result, job_id, tag, found = analysis.result, analysis.job.id, "not_compared", []
+        result, job_id, found = analysis.result, analysis.job.id, []
+        tag = tags_of(None, None)
         if isinstance(result, ComparisonResult):
-            tag, pair = (
-                result.verdict,
-                [self._photo(each.filename, each.sha256) for each in result.photos],
-            )
+            tag = tags_of(result.verdict, result.outcome)
+            pair = [self._photo(each.filename, each.sha256) for each in result.photos]
             photos += pair
-            found += (
-                [self._relate(pair[0], "Shares_Sensor_Noise_With", pair[1])]
-                if tag == "match"
-                else []
-            )
+            if result.verdict == "match":
+                kind = relationship(result, "Shares_Sensor_Noise_With")
+                found.append(self._relate(pair[0], kind, pair[1]))
         elif isinstance(result, IdentificationResult):
             photos.append(self._photo(result.query.filename, result.query.sha256))
-            tag = str(result.candidates[0].verdict)
+            tag = tags_of(result.candidates[0].verdict, result.outcome)
             for each in (one for one in result.candidates if one.verdict == "match"):
                 if link(each.camera_id)["@id"] not in self._nodes:
                     self._camera(
@@ -97,7 +97,7 @@ class CaseGraph(Graph[CaseReport]):
                             serial=None,
                         )
                     )
-                kind = "Partly_" * is_partial(each.warnings) + "Matches_Sensor_Noise_Of"
+                kind = relationship(each)
                 found.append(self._relate(photos[-1], kind, link(each.camera_id)))
         elif isinstance(result, GroupingResult):
             tag = "grouped"

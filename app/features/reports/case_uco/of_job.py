@@ -11,11 +11,13 @@ from app.features.reports.case_uco.graph import (
     link,
     moment_of,
     node_of,
+    relationship,
+    score_of,
+    tags_of,
 )
 from app.features.reports.layout import flattened
 from app.features.reports.schemas import Comparison, Report
 from app.platform.rows import Json
-from app.prnu.results import is_partial
 
 
 class JobGraph(Graph[Report]):
@@ -32,7 +34,7 @@ class JobGraph(Graph[Report]):
             f"{job.id}/conclusion",
             {
                 "uco-core:name": report.conclusion.headline,
-                "uco-core:tag": report.conclusion.verdict,
+                "uco-core:tag": tags_of(report.conclusion.verdict, report.conclusion.outcome),
                 "uco-core:statement": [
                     report.conclusion.statement,
                     report.conclusion.error_rate,
@@ -54,8 +56,7 @@ class JobGraph(Graph[Report]):
     ) -> list[Json]:
         """Only a match is a relationship: no match must not be read as "not taken with"."""
         if outcome.verdict:
-            statement = f"Score {outcome.cpce} against a threshold of {outcome.threshold}."
-            statement += f" {outcome.support.statement}" if outcome.support else ""
+            statement = score_of(outcome)
         else:
             assert isinstance(outcome, Candidate) and outcome.error
             statement = outcome.error.finding
@@ -65,14 +66,14 @@ class JobGraph(Graph[Report]):
             {
                 "uco-core:name": f"Comparison with {comparison.label_at_submission}",
                 "uco-core:description": f"Against fingerprint {comparison.fingerprint.id}",
-                "uco-core:tag": outcome.verdict or "not_compared",
+                "uco-core:tag": tags_of(outcome.verdict, outcome.outcome),
                 "uco-core:statement": statement,
             },
         )
         if outcome.verdict != "match":
             return [score]
         camera = link(comparison.camera.id)
-        kind = "Partly_" * is_partial(outcome.warnings) + "Matches_Sensor_Noise_Of"
+        kind = relationship(outcome)
         return [score, self._relate(exhibit, kind, camera)]
 
     def _exhibit(self) -> Json:

@@ -20,7 +20,7 @@
 
 #if data.tables != () [
   = Results
-  #block(sticky: true, small[Each cell gives the verdict, and under it the score, the threshold and
+  #block(sticky: true, small[Each cell gives the outcome, and under it the score, the threshold and
     the likelihood ratio (LR). A ratio over 1 favours the camera, and one under 1 another sensor.])
   #for each in data.tables {
     listing(
@@ -46,8 +46,10 @@
       grid(columns: (1fr, 1fr), gutter: 4mm, ..each.photos.map(name => picture(name, 45mm)))
     }
   ]
-  #plot(each.profile)[How the second photo is bent against the one that stood for the sensor: the
-    distortion parameter α of each annulus, and how far its pixels are moved.]
+  #tile_plots(each.presence, each.mask)
+  #plot(each.profile)[How the other photo is bent against the one that stood for the sensor: the
+    distortion parameter α of each annulus, and how far its pixels were moved (negative is inwards).
+    #if each.uncorrected { no_correction }]
   #plot(each.matrix)[The agreement between every two photos on the sensor's grid, as a z-score.
     Photos are in the order of their groups, and the ungrouped come last. Chance gives up to about 4.]
   #for group in each.groups [

@@ -11,8 +11,8 @@
     column-gutter: 6mm,
     row-gutter: 2.2mm,
     align: bottom,
-    small[Verdict], ..data.figures.map(((name, _)) => small(name)),
-    text(size: 15pt, weight: "bold", fill: tone, data.verdict),
+    small[Outcome], ..data.figures.map(((name, _)) => small(name)),
+    text(size: 15pt, weight: "bold", fill: tone, data.conclusion.label),
     ..data.figures.map(((_, value)) => text(size: 12pt, value)),
   )
   #v(1.5mm)
@@ -44,7 +44,7 @@
     that do not match has no meaning.]
   #listing(
     (9mm, 1fr, 23mm, 15mm, 18mm),
-    ([Rank], [Camera], [Verdict], [Score], [Threshold]),
+    ([Rank], [Camera], [Outcome], [Score], [Threshold]),
     align: (left, left, left, right, right),
     data.ranking.enumerate(start: 1).map(((rank, row)) => (
       str(rank),
@@ -66,6 +66,8 @@
     = Camera “#shown(each.label)”
     #facts(each.camera)
   ]
+  #plot("enrolled-" + str(number) + ".svg")[The overlay that the reference photos visibly share, in
+    the fingerprint's frame. The meshed tiles were masked.]
 
   #pagebreak(weak: true)
   = Evidence for the comparison with “#shown(each.label)”
@@ -74,19 +76,18 @@
     #if each.matched [Sensor noise is present across the frame, so a true match usually builds up
       over many annuli.] else [A search keeps the best of many trials, so the curve can climb by
       chance alone. The threshold allows for that.]]
-  #plot("profile-" + str(number) + ".svg")[The lens correction that was recovered: the distortion
+  #plot("profile-" + str(number) + ".svg")[#if each.uncorrected { no_correction } else [The lens
+    correction that was recovered.] The plots give the distortion
     parameter α of each annulus, and how far its pixels were moved (negative is inwards). Filled
     points have signal of their own, and open points follow from their neighbours. If the correction
     also rescaled the photo, α grows large near the centre, though pixels there hardly move.]
   #plot("outline-" + str(number) + ".svg")[The part of the sensor that the exhibit shows. A lens
     correction bends its edges.]
-  #plot("presence-" + str(number) + ".svg")[Where the exhibit holds the sensor's noise. A region is
-    called missing only if it should have shown the noise clearly. Edges are good to about a tile,
-    and a change of a few tiles can pass unseen.]
+  #tile_plots("presence-" + str(number) + ".svg", "mask-" + str(number) + ".svg")
   #plot("map-" + str(number) + ".svg")[Where the correlation lies. Left: a z-score for each tile of
-    the exhibit, shown by area; chance mostly gives values between −3 and 3. The cross is the optical
-    centre. Right: each sector's share, with an even spread dashed.
-    #if not each.matched [Without a match, none of this can be told from noise.]]
+    the exhibit, shown by area; chance mostly gives values between −3 and 3.
+    #if each.centred [The cross is the optical centre.] Right: each sector's share, with an even spread dashed.
+    #if not each.supported [With this outcome, none of it is evidence of a sensor.]]
 ]
 
 #pagebreak(weak: true)

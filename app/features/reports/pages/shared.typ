@@ -40,6 +40,14 @@
 #let plot(name, caption) = if name in data.plots {
   figure(image(name, width: 100%), caption: caption)
 }
+#let tile_plots(presence, mask) = {
+  plot(mask)[The overlay that both sides visibly share. The meshed tiles were masked, and the score
+    rests on the others alone.]
+  plot(presence)[Where the photo holds the sensor's noise. A region is called missing only if it
+    should have shown the noise clearly. Edges are good to about a tile, and a change of a few tiles
+    can pass unseen.]
+}
+#let no_correction = [No lens correction was shown, so this is only the best fit.]
 #let signature(role, name) = grid(
   columns: (1.3fr, 1.3fr, 0.7fr),
   column-gutter: 6mm,

@@ -1,0 +1,58 @@
+"""An identification in words."""
+
+from collections import Counter
+
+from app.features.identifications.schemas import IdentificationResult
+from app.features.matches.summary import INCONCLUSIVE, headline_of, summary_of, weight_of
+from app.features.matches.words import counted
+from app.prnu.caution import Caution
+from app.records.jobs.summary import Summary
+
+
+def summarise_identification(
+    result: IdentificationResult, notices: list[Caution], _: str | None
+) -> Summary:
+    summary = summary_of(result.candidates[0], [*notices, *result.warnings], *_words(result), {})
+    if (matches := sum(each.verdict == "match" for each in result.candidates)) > 1:
+        summary.label = f"{matches} cameras match"
+    elif not matches and any(each.error for each in result.candidates):
+        summary.label += ", but the search is incomplete"
+    return summary
+
+
+def _words(result: IdentificationResult) -> tuple[str, str]:
+    """Return the headline and the statement."""
+    best, outcomes = result.candidates[0], Counter(each.outcome for each in result.candidates)
+    count, silent = outcomes.total() - outcomes[None], outcomes["inconclusive"]
+    compared, matches = counted(count, "camera"), outcomes["match"] + outcomes["partial_match"]
+    unspoken = f" The test cannot speak for {silent:,} of the others." * bool(silent)
+    if matches > 1:
+        return (
+            f"The exhibit matches the fingerprints of {matches} of {compared}.",
+            f"The best of these is “{best.camera_label}”. A photo has only one source, so it "
+            "should be attributed to none of them until this is explained.",
+        )
+    if matches:
+        return (
+            headline_of(best, best.camera_label),
+            f"Of {compared} compared, this one alone matches.{unspoken} {weight_of(best)}",
+        )
+    if best.is_supported:
+        return (
+            headline_of(best, best.camera_label),
+            f"None of the {compared} compared is a match.{unspoken} {weight_of(best)} The more "
+            "cameras are compared, the likelier it is that one of them does this well by chance.",
+        )
+    if silent == count:
+        return f"This test cannot say whether any of the {compared} took the exhibit.", INCONCLUSIVE
+    if silent:
+        return (
+            f"This test cannot speak for {silent:,} of the {compared} compared.",
+            f"{INCONCLUSIVE} None of the others matches, and none is excluded.",
+        )
+    little = "at most weak" if best.support and best.support.likelihood_ratio > 1 else "no"
+    return (
+        f"No match was found among the {compared} compared.",
+        f"The test gives {little} support to any of these cameras, whatever its rank. It excludes "
+        "none of them.",
+    )

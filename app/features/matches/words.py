@@ -1,0 +1,53 @@
+"""How outcomes and figures are written, wherever they are shown."""
+
+from collections.abc import Mapping
+
+from app.prnu.outcome import Outcome
+from app.prnu.results import Support
+
+LABELS: dict[str, str] = {
+    "match": "Match",
+    "partial_match": "Match in part",
+    "short_of_match": "Short of a match",
+    "no_match": "No match",
+    "inconclusive": "Inconclusive",
+}
+NOT_COMPARED = "Not compared"
+_COUNTED = {
+    "partial_match": "matched in part",
+    "short_of_match": "short of a match",
+    "inconclusive": "inconclusive",
+    "no_match": "with no match",
+    "error": "not compared",
+    "unfinished": "still to come",
+}
+
+
+def label_of(outcome: Outcome, *, warned: bool) -> str:
+    """The other outcomes give pause by themselves."""
+    return LABELS[outcome] + ", with warnings" * (warned and outcome == "match")
+
+
+def tally(counts: Mapping[str, int]) -> str:
+    """``counts`` are by outcome, and for what has none, under ``error`` and ``unfinished``."""
+    matches = counts.get("match", 0)
+    others = (f"{counts[name]:,} {said}" for name, said in _COUNTED.items() if counts.get(name))
+    return ", ".join([f"{matches:,} match{'es' * (matches != 1)}", *others])
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def score_pair(cpce: float, threshold: float) -> tuple[str, str]:
+    """Round a score and its threshold, but never so far that they read as equal."""
+    digits = next((n for n in range(1, 7) if round(cpce, n) != round(threshold, n)), 1)
+    return f"{cpce:z,.{digits}f}", f"{threshold:,.{digits}f}"
+
+
+def ratio(support: Support) -> str:
+    return f"{'≥ ' * support.capped}{support.likelihood_ratio:,.10g}"
+
+
+def percent(share: float) -> str:
+    return "under 1%" if share < 0.005 else f"{share:.0%}"

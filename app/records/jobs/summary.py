@@ -1,0 +1,17 @@
+"""A finished job's result in words."""
+
+from pydantic import Field
+
+from app.platform.fields import Output
+from app.prnu.outcome import Outcome
+
+
+class Summary(Output):
+    """The console, the command line and the reports print this as it stands."""
+
+    outcome: Outcome | None = Field(default=None, description="Null for a batch or a grouping.")
+    label: str = Field(examples=["Match, with warnings"])
+    warned: bool = Field(description="Whether any warning or notice qualifies the result.")
+    headline: str
+    statement: str
+    findings: dict[str, str] = Field(default={}, description="What it rests on, by heading.")
