@@ -1,17 +1,15 @@
-"""The results of batches, comparisons and groupings, in words."""
+"""The results of batches and groupings, in words."""
 
-from annulus_client import BatchResult, ComparisonResult, GroupingResult, Row, Table
-from annulus_client.models import CollectedImage
+from annulus_client import BatchResult, GroupingResult, Row, Table
+from annulus_client.models import Caution, CollectedImage
 from app.cli.options import ExitCode
 from app.cli.terminal import print_table, say
-from app.prnu.results import NOTABLE_RATIO, PARTIAL_EVIDENCE
+from app.cli.wording import print_warnings, totals, wording
 
-CollectionResult = BatchResult | ComparisonResult | GroupingResult
+CollectionResult = BatchResult | GroupingResult
 
 
 def exit_code(result: CollectionResult) -> ExitCode:
-    if isinstance(result, ComparisonResult):
-        return ExitCode.OK if result.verdict == "match" else ExitCode.NO_MATCH
     if isinstance(result, GroupingResult):
         return ExitCode.ERROR if result.unusable else ExitCode.OK
     if result.totals.error:
@@ -21,12 +19,8 @@ def exit_code(result: CollectionResult) -> ExitCode:
 
 
 def summary(result: CollectionResult) -> str:
-    if isinstance(result, ComparisonResult):
-        if result.verdict != "match" and result.support.likelihood_ratio > NOTABLE_RATIO:
-            return "short of a match"
-        return result.verdict.replace("_", " ")
     if isinstance(result, BatchResult):
-        return _totals(result)
+        return totals(result)
     groups = len(result.groups)
     return f"{groups} group{'s' * (groups != 1)}, {len(result.ungrouped)} ungrouped"
 
@@ -34,24 +28,9 @@ def summary(result: CollectionResult) -> str:
 def print_collection(result: CollectionResult) -> None:
     if isinstance(result, BatchResult):
         print_rows(result)
-        return
-    if isinstance(result, GroupingResult):
-        _print_groups(result)
     else:
-        first, second = (photo.filename for photo in result.photos)
-        say(
-            (summary(result).upper(), "bold cyan" if result.verdict == "match" else "bold"),
-            f"  {first} and {second}",
-        )
-        say(f"CPCE {result.cpce:.1f}, threshold {result.threshold:.1f}", indent=2)
-        say(result.support.statement, indent=2)
-        if result.verdict == "match":
-            say(
-                f"Against {result.photos[result.reference].filename}: "
-                f"{result.geometry.description}",
-                indent=2,
-            )
-    say((result.false_match_rate.statement, "dim"), indent=2)
+        _print_groups(result)
+        say((result.false_match_rate.statement, "dim"), indent=2)
 
 
 def print_rows(table: Table) -> None:
@@ -71,31 +50,30 @@ def print_rows(table: Table) -> None:
             for key, row in exhibits.items()
         ),
     )
-    say((_totals(table), "bold"))
-    for detail in dict.fromkeys(row.error.detail for row in table.rows if row.error):
+    say((totals(table), "bold"))
+    for detail in dict.fromkeys(row.error.text for row in table.rows if row.error):
         say(("Error: ", "red"), detail, indent=2)
-    warned: dict[str, dict[str, None]] = {}
+    remarks = (
+        f"{row.exhibit_ref or row.filename} against {row.camera_label}: {remark}"
+        for row in table.rows
+        if row.wording
+        for remark in row.wording.remarks
+    )
+    for remark in dict.fromkeys(remarks):
+        say(remark, indent=2)
+    warned: dict[Caution, dict[str, None]] = {}
     for row in table.rows:
         for warning in row.warnings:
-            warned.setdefault(warning.message, {})[row.exhibit_ref or row.filename] = None
-    for message, names in warned.items():
-        say(("Warning: ", "yellow"), f"{', '.join(names)}: {message}", indent=2)
+            warned.setdefault(warning, {})[row.exhibit_ref or row.filename] = None
+    for warning, names in warned.items():
+        print_warnings([warning], about=f"{', '.join(names)}: ")
 
 
 def _cell(row: Row) -> str:
     if row.verdict is None:
         return "error" if row.error else row.status
-    if row.verdict == "match":
-        partial = any(warning.code == PARTIAL_EVIDENCE for warning in row.warnings)
-        return f"MATCH{' IN PART' * partial} {row.cpce:.0f}"
-    short = row.support and row.support.likelihood_ratio > NOTABLE_RATIO
-    return f"{'short of a match' if short else 'no match'} {row.cpce:z.0f}"
-
-
-def _totals(table: Table) -> str:
-    totals = table.totals
-    said = f"{totals.match} match, {totals.no_match} no match, {totals.error} error"
-    return said + (f", {totals.unfinished} unfinished" if totals.unfinished else "")
+    said = wording(row)
+    return f"{said.label.upper() if row.verdict == 'match' else said.label.lower()} {said.score}"
 
 
 def _print_groups(result: GroupingResult) -> None:
@@ -104,7 +82,8 @@ def _print_groups(result: GroupingResult) -> None:
 
     def named(image: CollectedImage) -> str:
         copy = "" if image.copy_of is None else f" (the same picture as {names[image.copy_of]})"
-        return image.filename + copy
+        warned = "".join(f" ({code.replace('_', ' ')})" for code in image.warning_codes)
+        return image.filename + copy + warned
 
     say((summary(result).upper(), "bold cyan"))
     for group in result.groups:
@@ -117,4 +96,4 @@ def _print_groups(result: GroupingResult) -> None:
     for loose in result.ungrouped:
         say(named(loose), indent=4)
     for unusable in result.unusable:
-        say(("Error: ", "red"), unusable.error.detail, indent=2)
+        say(("Error: ", "red"), unusable.error.text, indent=2)

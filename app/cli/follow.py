@@ -1,10 +1,10 @@
 """One job, followed to its end and printed."""
 
-from annulus_client import Client, IdentificationResult, Job, MatchResult
+from annulus_client import Client, Job
 from annulus_client.models import AnyResult
 from app.cli.options import ExitCode
 from app.cli.progress import progress_bar
-from app.cli.results import NOT_EXCLUSION, exit_code, print_result
+from app.cli.results import NOT_EXCLUSION, Decided, exit_code, print_result, summary_of
 from app.cli.terminal import print_json, say
 
 
@@ -24,8 +24,9 @@ def follow(client: Client, job: Job[AnyResult], *, as_json: bool) -> ExitCode:
     code = exit_code(result)
     if not as_json:
         print_result(job, name)
-        if isinstance(result, MatchResult | IdentificationResult):
+        if isinstance(result, Decided):
             say((result.false_match_rate.statement, "dim"), indent=2)
-        if code == ExitCode.NO_MATCH:
+        summary = summary_of(job)
+        if summary.outcome == "no_match" if summary else code == ExitCode.NO_MATCH:
             say((NOT_EXCLUSION, "dim"), indent=2)
     return code

@@ -128,7 +128,7 @@ def save_map(
     url: options.Url = options.DEFAULT_URL,
     key: options.Key = None,
 ) -> None:
-    """Save, as a PNG, the map of a match that ran with --localise."""
+    """Save, as a PNG, the map of the sensor's noise that a match or a comparison has."""
     from app.cli.terminal import say
 
     with connect(url, key) as client:

@@ -60,7 +60,7 @@ MethodOption = Annotated[
 SearchOption = Annotated[
     Search | None,
     typer.Option(
-        help="Thorough adds mirroring, zoom, straightening and crops; exhaustive, all at once.",
+        help="Thorough adds zoom, straightening and crops; exhaustive, all at once.",
         rich_help_panel="Search",
     ),
 ]

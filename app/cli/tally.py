@@ -7,8 +7,10 @@ from pathlib import Path
 from annulus_client import Candidate, IdentificationResult, MatchResult
 from app.cli.batch import Batch, Outcome
 from app.cli.options import ExitCode
-from app.cli.results import NOT_EXCLUSION, exit_code, print_result
+from app.cli.results import NOT_EXCLUSION, exit_code, print_result, summary_of
 from app.cli.terminal import complain, print_json, say
+from app.cli.wording import outcome as outcome_of
+from app.features.matches.words import tally
 from app.platform.spreadsheet import Cell, csv_file
 
 COLUMNS = (
@@ -28,6 +30,8 @@ COLUMNS = (
     "fingerprint_id",
     "job_id",
     "likelihood_ratio",
+    "outcome",
+    "references_left_out",
 )
 
 
@@ -35,12 +39,15 @@ def run_and_report(
     batch: Batch, files: Sequence[Path], *, as_json: bool, csv_path: Path | None
 ) -> ExitCode:
     codes: Counter[ExitCode] = Counter()
+    ends: Counter[str] = Counter()
     statements: dict[str, None] = {}
     halted = 0
     with csv_file(csv_path, COLUMNS) as add_row:
         for outcome in batch.run(files):
             result = outcome.job.result if outcome.job else None
-            codes[exit_code(result)] += 1
+            codes[code := exit_code(result)] += 1
+            summary = summary_of(outcome.job) if outcome.job and code != ExitCode.ERROR else None
+            ends[str(summary.outcome) if summary else "error"] += 1
             if isinstance(result, MatchResult | IdentificationResult):
                 statements[result.false_match_rate.statement] = None
             for row in _rows(outcome):
@@ -52,7 +59,7 @@ def run_and_report(
             elif not stopped:
                 _print(outcome)
     if statements and not as_json:
-        _print_footer(codes, list(statements))
+        _print_footer(ends, list(statements))
     if batch.halt:
         left = f"\n{halted} of {len(files)} files have no result because of this."
         complain(batch.halt.detail + (left if len(files) > 1 else ""))
@@ -70,15 +77,11 @@ def _print(outcome: Outcome) -> None:
         print_result(outcome.job, str(outcome.path))
 
 
-def _print_footer(codes: Counter[ExitCode], statements: list[str]) -> None:
+def _print_footer(ends: Counter[str], statements: list[str]) -> None:
     say()
-    if codes.total() > 1:
-        say(
-            (f"{codes.total()} files: ", "bold"),
-            f"{codes[ExitCode.OK]} match, {codes[ExitCode.NO_MATCH]} no match, "
-            f"{codes[ExitCode.ERROR]} error",
-        )
-    for statement in statements + [NOT_EXCLUSION] * bool(codes[ExitCode.NO_MATCH]):
+    if ends.total() > 1:
+        say((f"{ends.total()} files: ", "bold"), tally(ends))
+    for statement in statements + [NOT_EXCLUSION] * bool(ends["no_match"]):
         say((statement, "dim"))
 
 
@@ -122,7 +125,10 @@ def _comparison(found: MatchResult | Candidate, shared_warnings: list[str]) -> d
     )
     row: dict[str, Cell] = found.model_dump(include=set(fields))
     row["likelihood_ratio"] = found.support.likelihood_ratio if found.support else None
-    row["warnings"] = " ".join([*shared_warnings, *(warning.code for warning in found.warnings)])
+    row["outcome"] = outcome_of(found)
+    row["references_left_out"] = "; ".join(each.filename for each in found.references_left_out)
+    own = (warning.code for warning in found.warnings if warning.level != "note")
+    row["warnings"] = " ".join([*shared_warnings, *own])
     if isinstance(found, Candidate) and found.error:
         row |= _failure(found.error.code, found.error.detail)
     return row

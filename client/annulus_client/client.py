@@ -391,7 +391,7 @@ class Client:
         )
 
     def save_map(self, job_id: str, path: PathLike) -> Path:
-        """Download, as a PNG to lay over the photo, the map of a match run with ``localise``."""
+        """Download, as a PNG to lay over the photo, the map of a result with a ``noise_map``."""
         return self._transport.download(_route("jobs", job_id, "map.png"), Path(path))
 
     def save_fingerprint(
@@ -467,7 +467,7 @@ def _result_of(job: Job[Result]) -> Result:
     if job.result is not None:
         return job.result
     if job.error:
-        raise JobFailed(job.id, job.error.code, job.error.detail)
+        raise JobFailed(job.id, job.error.code, job.error.text)
     if job.status == "cancelled":
         raise JobFailed(job.id, "cancelled", "The job was cancelled.")
     raise JobFailed(job.id, job.status, f"The job ended as “{job.status}”, with no result.")

@@ -29,13 +29,39 @@ class Identity(Answer):
 
 
 class Caution(Answer):
+    """``finding`` is for a court, and ``advice`` for an examiner. Older services send neither."""
+
     code: str
     message: str
+    finding: str = ""
+    advice: str = ""
+    level: str = "warning"
+
+    @property
+    def text(self) -> str:
+        """What to show an examiner."""
+        return f"{self.finding} {self.advice}".strip() or self.message
 
 
 class Failure(Answer):
     code: str
     detail: str
+    finding: str = ""
+    advice: str = ""
+
+    @property
+    def text(self) -> str:
+        """What to show an examiner."""
+        return f"{self.finding} {self.advice}".strip() or self.detail
+
+
+class Mask(Answer):
+    """A character for each tile of ``box``. Those at ``#`` were left out of the score."""
+
+    box: tuple[int, int, int, int]
+    rows: list[str]
+    share: float
+    statement: str
 
 
 class File(Answer):
@@ -116,6 +142,8 @@ class Reference(Answer):
     used: bool
     code: str | None
     reason: str | None
+    finding: str | None = None
+    advice: str | None = None
 
 
 class MadeFingerprint(Answer):
@@ -126,6 +154,7 @@ class MadeFingerprint(Answer):
     imported: bool
     quality: Quality
     optics: Optics | None = None
+    overlay: Mask | None = None
     images: list[Reference]
     same_sensor_as: list[str] = []
     warnings: list[Caution]
@@ -159,6 +188,7 @@ class ProfileRow(Answer):
     alpha: float
     cpce: float
     has_signal: bool
+    displacement_px: float | None = None
 
 
 class Geometry(Answer):
@@ -172,6 +202,7 @@ class Geometry(Answer):
     picture_box: tuple[int, int, int, int] | None = None
     outline_px: list[tuple[float, float]] = []
     description: str | None = None
+    lens_corrected: bool | None = None
 
 
 class SameModelControl(Answer):
@@ -204,7 +235,34 @@ class NoiseMap(Answer):
     statement: str
 
 
-class MatchResult(Answer):
+class LeftOutReference(Answer):
+    """A reference that the photo copies. The score was made without it."""
+
+    filename: str
+    sha256: str
+
+
+class Wording(Answer):
+    """The service's own words and figures, ready to print."""
+
+    label: str
+    warned: bool
+    score: str
+    threshold: str
+    ratio: str | None
+    remarks: list[str]
+
+
+class Judged(Answer):
+    """``outcome`` is ``match``, ``partial_match``, ``short_of_match``, ``no_match``,
+    ``inconclusive`` or newer. Both fields are None without a verdict, and from an older service.
+    """
+
+    outcome: str | None = None
+    wording: Wording | None = None
+
+
+class MatchResult(Judged):
     kind: Literal["match"]
     verdict: Verdict
     cpce: float
@@ -213,6 +271,8 @@ class MatchResult(Answer):
     expected: ExpectedScore | None = None
     missing_regions: list[tuple[int, int, int, int]] | None = None
     noise_map: NoiseMap | None = None
+    overlay: Mask | None = None
+    references_left_out: list[LeftOutReference] = []
     false_match_rate: FalseMatchRate
     alpha_profile: list[ProfileRow]
     profile_meaningful: bool
@@ -227,7 +287,7 @@ class MatchResult(Answer):
     parameters: dict[str, Any]
 
 
-class Candidate(Answer):
+class Candidate(Judged):
     """One camera of an identification, with either a verdict or an error."""
 
     camera_id: str
@@ -238,6 +298,8 @@ class Candidate(Answer):
     cpce: float | None
     threshold: float | None
     support: Support | None = None
+    references_left_out: list[LeftOutReference] = []
+    masked_share: float | None = None
     warnings: list[Caution]
     error: Failure | None
 
@@ -252,6 +314,7 @@ class ScreenedCamera(Answer):
 
 class IdentificationResult(Answer):
     kind: Literal["identification"]
+    outcome: str | None = None
     candidates: list[Candidate]
     screened_only: list[ScreenedCamera] = []
     cameras_tried: int
@@ -261,7 +324,7 @@ class IdentificationResult(Answer):
     method: str
 
 
-class Row(Answer):
+class Row(Judged):
     """One photo against one camera. Once it has ended, it has either a verdict or an error."""
 
     job_id: str
@@ -275,20 +338,28 @@ class Row(Answer):
     cpce: float | None
     threshold: float | None
     support: Support | None
+    references_left_out: list[LeftOutReference] = []
+    masked_share: float | None = None
     warnings: list[Caution]
     error: Failure | None
 
 
 class Totals(Answer):
+    """The first four count verdicts. The others count outcomes among those."""
+
     match: int
     no_match: int
     error: int
     unfinished: int
+    partial_match: int | None = None
+    short_of_match: int | None = None
+    inconclusive: int | None = None
 
 
 class Table(Answer):
     rows: list[Row]
     totals: Totals
+    statement: str | None = None
 
 
 class BatchResult(Table):
@@ -296,8 +367,8 @@ class BatchResult(Table):
     warnings: list[Caution]
 
 
-class ComparisonResult(Answer):
-    """The map is from ``photos[reference]`` to the other photo."""
+class ComparisonResult(Judged):
+    """The map is from ``photos[reference]`` to the other photo, on which any mask lies."""
 
     kind: Literal["comparison"]
     verdict: Verdict
@@ -309,6 +380,9 @@ class ComparisonResult(Answer):
     reference: int
     alpha_profile: list[ProfileRow]
     geometry: Geometry
+    overlay: Mask | None = None
+    noise_map: NoiseMap | None = None
+    missing_regions: list[tuple[int, int, int, int]] | None = None
     warnings: list[Caution]
 
 
@@ -319,6 +393,7 @@ class CollectedImage(Answer):
     filename: str
     sha256: str
     copy_of: int | None
+    warning_codes: list[str] = []
 
 
 class GroupedImage(CollectedImage):
@@ -403,6 +478,17 @@ AnyResult = KnownResult | UnknownResult
 Result = TypeVar("Result", bound=AnyResult, covariant=True)
 
 
+class Summary(Answer):
+    """A result in the service's own words. ``findings`` are what it rests on, by heading."""
+
+    outcome: str | None
+    label: str
+    warned: bool
+    headline: str
+    statement: str
+    findings: dict[str, str]
+
+
 class Job(Answer, Generic[Result]):
     """``status`` is ``queued``, ``running``, ``succeeded``, ``failed``, ``cancelled`` or newer.
 
@@ -423,6 +509,7 @@ class Job(Answer, Generic[Result]):
     progress: Progress
     result: Result | None
     notices: list[Caution] = []
+    summary: Summary | None = None
     error: Failure | None
 
     @property

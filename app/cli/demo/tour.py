@@ -99,7 +99,7 @@ def _print_profile(profile: list[ProfileRow]) -> None:
         truth = float(LENS.reference_radius(radius, SHAPE))
         true_alpha = alpha_between(radius, truth, half_diagonal(SHAPE))
         errors.append(row.reference_radius_px - truth)
-        shifts = [f"{found - radius:.2f}" for found in (row.reference_radius_px, truth)]
+        shifts = [f"{radius - found:z.2f}" for found in (row.reference_radius_px, truth)]
         alphas = [f"{alpha:.4f}" for alpha in (row.alpha, true_alpha)]
         rows.append([f"{radius:.0f}", f"{row.cpce:.0f}", *alphas, *shifts])
     headings = ["Radius, px", "CPCE", "α found", "α true", "Shift found, px", "Shift true, px"]
