@@ -267,7 +267,7 @@ def test_a_purged_photo_keeps_its_result(console, lab):
 
 def test_a_damaged_file_is_examined_on_request(console):
     page = examine(console, pictures.query(1)[: len(pictures.query(1)) * 7 // 10])
-    page.get_by_label("If the file is damaged").check()
+    page.get_by_label("Allow a damaged file").check()
     console.press("Examine")
     console.expect_heading("Match, with warnings")
     expect(page.locator(".notice").first).to_contain_text("The file is damaged")

@@ -11,7 +11,7 @@ import { searchOptions } from "../ui/search-options.js";
 const NEXT = {
   standard: {
     search: "thorough",
-    adds: "mirroring, zoom, straightening and crops",
+    adds: "zoom, straightening and crops",
     takes: "about half a minute",
   },
   thorough: {

@@ -2,7 +2,8 @@
 
 import { count } from "../ui/format.js";
 import { keepFresh } from "../ui/polling.js";
-import { resultsTable, totalsInWords } from "./results.js";
+import { resultsTable } from "./results.js";
+import { bannerOf } from "./verdict.js";
 
 export function batchView(job, banner, signal) {
   const table = resultsTable({ job_id: job.id }, signal);
@@ -27,16 +28,9 @@ export function batchView(job, banner, signal) {
     settled: stop,
     abandon: stop,
 
-    present({ result: { totals, warnings }, notices }) {
+    present(finished) {
       ended.abort();
-      const warned = totals.error || warnings.length || notices.length;
-      return {
-        outcome: {
-          title: "Batch finished",
-          tone: warned ? "warned" : "match",
-          text: `${count(job.files.length, "photo")}: ${totalsInWords(totals)}. No match does not exclude a camera.`,
-        },
-      };
+      return { outcome: { ...bannerOf(finished), title: "Batch finished" } };
     },
   };
 }

@@ -28,11 +28,11 @@ function chartCard(title, waiting) {
   };
 }
 
-function cpcePlot({ alpha_profile: rows, method, threshold }) {
+function cpcePlot({ alpha_profile: rows, method, threshold, wording }) {
   const decides = statistic(method) === "CPCE";
   return {
     curves: [{ points: rows.map((row, index) => ({ x: index + 1, y: row.cpce })) }],
-    bar: decides ? { value: threshold, label: `Threshold ${score(threshold)}` } : null,
+    bar: decides ? { value: threshold, label: `Threshold ${wording.threshold}` } : null,
     xMax: Math.max(rows.length, 5),
     xTitle: "Annuli counted, centre outwards",
     description: `CPCE by annulus, ending at ${score(rows.at(-1).cpce)}`,
@@ -46,7 +46,7 @@ function cpceCaption({ method }) {
 }
 
 function whyNoProfile({ verdict, method, profile_meaningful: meaningful, alpha_profile: rows }) {
-  if (verdict !== "match") return "Not shown: with no match, the profile only follows noise.";
+  if (verdict !== "match") return "Not shown: without a match, the profile only follows noise.";
   if (method === "plain") return "This method makes no search for a correction.";
   if (!meaningful || rows.length < 2)
     return "Too few annuli were scored to draw a profile. The automatic method gives a whole one.";
@@ -59,7 +59,7 @@ const UNITS = [
   {
     title: "Lens correction, shift in pixels",
     offer: "Show pixels",
-    value: (row) => row.reference_radius_px - row.query_radius_px,
+    value: (row) => row.displacement_px,
     step: 1,
   },
 ];
@@ -83,34 +83,31 @@ function profilePlot(rows, { title, value, step }) {
   };
 }
 
-function drawProfile(card, rows) {
+function drawProfile(card, result) {
+  const rows = result.alpha_profile;
   const units = [...UNITS];
   const swap = h("button.quiet", { type: "button", onclick: () => show(units.reverse()) });
   function show([shown, other]) {
     fill(card.heading, shown.title);
     fill(swap, other.offer);
-    card.draw(profilePlot(rows, shown), profileCaption(rows));
+    card.draw(profilePlot(rows, shown), profileCaption(result));
   }
   card.heading.after(swap);
   show(units);
 }
 
-export function profileCard(rows) {
+export function profileCard(result) {
   const card = chartCard(UNITS[0].title, "");
-  drawProfile(card, rows);
+  drawProfile(card, result);
   return card.element;
 }
 
-/** Where an annulus has no signal the profile is extrapolated, so those are not quoted. */
-function profileCaption(rows) {
-  const shifts = rows
-    .filter((row) => row.has_signal)
-    .map((row) => Math.abs(row.reference_radius_px - row.query_radius_px));
-  return [
-    shifts.length > 0 && `Pixels moved by up to ${number(Math.max(...shifts), 1)} px. `,
-    shifts.length < rows.length && "Hollow: no signal of its own.",
-  ];
-}
+const profileCaption = ({ alpha_profile: rows, geometry }) => [
+  geometry.lens_corrected === false
+    ? "No correction was shown, so this is only the best fit. "
+    : "Negative is inwards. ",
+  rows.some((row) => !row.has_signal) && "Hollow: no signal of its own.",
+];
 
 /** Returns `{ element, showAnnuli(events), showResult(result) }`. */
 export function bench(job, signal) {
@@ -144,13 +141,12 @@ export function bench(job, signal) {
 
     showResult(result) {
       const rows = result.alpha_profile;
-      if (result.verdict === "match" && result.noise_map) plate.showMap(result.noise_map);
-      else plate.showProfile(result);
+      plate.showResult(result);
       if (rows.length) climb.draw(cpcePlot(result), cpceCaption(result));
       else climb.explain("No annulus could be scored.");
       const excuse = whyNoProfile(result);
       if (excuse) profile.explain(excuse);
-      else drawProfile(profile, rows);
+      else drawProfile(profile, result);
     },
   };
 }

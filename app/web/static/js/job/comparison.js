@@ -1,42 +1,25 @@
 // Two photos against each other.
 
 import { h, name } from "../ui/dom.js";
-import { score } from "../ui/format.js";
-import { card, facts } from "../ui/parts.js";
+import { card } from "../ui/parts.js";
 import { thumbnail } from "../ui/thumbnail.js";
 import { profileCard } from "./bench.js";
+import { photoPlate } from "./plate.js";
 import { claims } from "./record.js";
-import { fallsJustShort, SHORT_OF_A_MATCH, supportReading } from "./support.js";
+import { bannerOf, findings, readings } from "./verdict.js";
 
-function wording(result) {
-  const { verdict, support, warnings } = result;
-  if (warnings.some(({ code }) => code === "same_picture"))
-    return { title: "The same picture", tone: "warned", text: support.statement };
-  if (fallsJustShort(result))
-    return { title: SHORT_OF_A_MATCH, tone: "warned", text: support.statement };
-  if (verdict !== "match")
-    return {
-      title: "No match",
-      text: `${support.statement} Two photos from one camera often hold too little noise to show it.`,
-    };
-  return {
-    title: warnings.length ? "Match, with warnings" : "Match",
-    tone: warnings.length ? "warned" : "match",
-    text: `The two photos share one sensor’s noise. ${support.statement}`,
-  };
+function findingsCard(job) {
+  const said = job.result.photos.map((each) => h("p", {}, name(each.filename), ": ", claims(each)));
+  return card("Findings", findings(job, { "Metadata claims": said }));
 }
 
-function findings({ verdict, evidence, geometry, photos, reference }) {
-  const map = verdict === "match" && [
-    "With ",
-    name(photos[reference].filename),
-    ` standing for the sensor, this is the other: ${geometry.description}`,
-  ];
-  const said = photos.map((photo) => h("p", {}, name(photo.filename), ": ", claims(photo)));
-  return card(
-    "Findings",
-    facts({ Control: score(evidence.control_cpce), Map: map, "Metadata claims": said }),
-  );
+/** The mask and the map of the noise lie on the photo that did not stand for the sensor. */
+function mapCard({ id, result }, signal) {
+  if (!result.overlay && !result.noise_map) return null;
+  const position = 1 - result.reference;
+  const plate = photoPlate(id, { ...result.photos[position], position }, signal);
+  plate.showResult(result);
+  return card(["What was scored in ", name(result.photos[position].filename)], plate.element);
 }
 
 export function comparisonView(job, banner, signal) {
@@ -54,14 +37,13 @@ export function comparisonView(job, banner, signal) {
       if (kind === "annulus")
         banner.showProgress("Searching", `Annulus ${data.done} of ${data.total}`, data);
     },
-    present: ({ result }) => ({
-      outcome: {
-        ...wording(result),
-        small: result.false_match_rate.statement,
-        scores: { CPCE: result.cpce, Threshold: result.threshold, ...supportReading(result) },
-      },
-      beside: findings(result),
-      below: result.profile_meaningful && profileCard(result.alpha_profile),
+    present: (finished) => ({
+      outcome: bannerOf(finished, readings("CPCE", finished.result)),
+      beside: findingsCard(finished),
+      below: [
+        mapCard(finished, signal),
+        finished.result.profile_meaningful && profileCard(finished.result),
+      ],
     }),
   };
 }

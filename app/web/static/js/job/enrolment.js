@@ -5,7 +5,9 @@ import { session } from "../session.js";
 import { h, name, plain } from "../ui/dom.js";
 import { count, lens, number, pixels } from "../ui/format.js";
 import { badge, card, facts, table } from "../ui/parts.js";
+import { maskFigure } from "./mask.js";
 import { qualityBadge } from "./outcome.js";
+import { findingAndAdvice } from "./verdict.js";
 
 const COLUMNS = [
   { title: "File", cell: (row) => name(row.filename) },
@@ -13,7 +15,7 @@ const COLUMNS = [
     title: "Outcome",
     cell: (row) => (row.used ? badge("Used", "good") : badge("Left out", "caution")),
   },
-  { title: "Reason", cell: (row) => row.reason && plain(row.reason) },
+  { title: "Reason", cell: findingAndAdvice },
   {
     title: "SHA-256",
     cell: (row) => h("code.short", { title: row.sha256 }, `${row.sha256.slice(0, 12)}…`),
@@ -35,9 +37,10 @@ function outcome(result) {
     : "The fingerprint was";
   const used = images.filter((image) => image.used).length;
   const leftOut = images.length - used;
+  const warned = warnings.some(({ level }) => level !== "note");
   return {
     title: imported ? "Fingerprint imported" : "Camera enrolled",
-    tone: warnings.length || quality.grade === "weak" ? "warned" : "match",
+    tone: warned || quality.grade === "weak" ? "warned" : "match",
     text: imported
       ? "Its references are unknown, so a photo that helped to make it cannot be recognised and refused."
       : `${made} made from ${count(used, "reference photo")}.` +
@@ -62,8 +65,10 @@ function qualityCard(result, at, all) {
         agreement !== null &&
         `${number(agreement)} PCE per megapixel, between two halves of the references`,
       Frame: pixels(result),
+      Masked: result.overlay && plain(result.overlay.statement),
       Advice: advice.length > 0 && advice.map((sentence) => h("p", {}, sentence)),
     }),
+    maskFigure(result),
     at === 0 && session.canSubmit() && h("div.row", {}, examine),
   );
 }

@@ -3,12 +3,13 @@
 import { path, start } from "../api.js";
 import { go, toJob } from "../routes.js";
 import { session } from "../session.js";
-import { fill, h, name, plain } from "../ui/dom.js";
-import { count, score } from "../ui/format.js";
+import { fill, h, name } from "../ui/dom.js";
+import { count, score, words } from "../ui/format.js";
 import { field, filledIn, submitter, textInput } from "../ui/forms.js";
 import { card } from "../ui/parts.js";
 import { thumbnail } from "../ui/thumbnail.js";
 import { similarityFigure } from "./similarity.js";
+import { bannerOf, findingAndAdvice } from "./verdict.js";
 
 const PHOTOS_AT_ONCE = 24;
 const STAGES = {
@@ -20,9 +21,10 @@ const STAGES = {
 function contactSheet(job, images, signal) {
   const sheet = h("ul.sheet");
   const more = h("button", { type: "button", onclick: showMore }, "Show more photos");
-  const remarks = ({ joined, score: value, copy_of: original }) => [
+  const remarks = ({ joined, score: value, copy_of: original, warning_codes: codes }) => [
     joined && `Score ${score(value)}${joined === "search" ? ", by the radial search" : ""}. `,
-    original !== null && ["The same picture as ", name(job.files[original].filename), "."],
+    original !== null && ["The same picture as ", name(job.files[original].filename), ". "],
+    codes.map((code) => `${words(code)}. `),
   ];
   function showMore() {
     const next = images.slice(sheet.children.length, sheet.children.length + PHOTOS_AT_ONCE);
@@ -95,7 +97,7 @@ function sheets(job, signal) {
     unusable.length > 0 &&
       card(
         "Files that could not be used",
-        unusable.map(({ error }) => h("p", {}, plain(error.detail))),
+        unusable.map(({ error }) => h("p", {}, findingAndAdvice(error))),
       ),
   ];
 }
@@ -112,15 +114,8 @@ export function groupingView(job, banner, signal) {
       );
     },
     present(finished) {
-      const { groups, ungrouped, warnings, false_match_rate: rate } = finished.result;
-      const grouped = groups.reduce((sum, { images }) => sum + images.length, 0);
       return {
-        outcome: {
-          title: groups.length ? count(groups.length, "group") : "No groups",
-          tone: warnings.length ? "warned" : groups.length && "match",
-          text: `${grouped} of ${count(grouped + ungrouped.length, "photo")} share a sensor’s noise with others. Two groups may still come from one camera.`,
-          small: rate.statement,
-        },
+        outcome: bannerOf(finished),
         beside: similarityFigure(finished.result),
         below: sheets(finished, signal),
       };

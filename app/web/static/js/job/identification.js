@@ -1,32 +1,36 @@
 // An identification: cameras as they are compared, then their ranking.
 
 import { toJob } from "../routes.js";
-import { fill, h, name, plain } from "../ui/dom.js";
+import { fill, h, name } from "../ui/dom.js";
 import { count, score } from "../ui/format.js";
 import { card, table } from "../ui/parts.js";
 import { statistic } from "../ui/search-options.js";
-import { matchWording, shortWording } from "./match.js";
-import { verdictBadge } from "./outcome.js";
 import { photoPlate } from "./plate.js";
-import { fallsJustShort, ratio, supportReading } from "./support.js";
+import { bannerOf, findingAndAdvice, readings, remarks, verdictBadge } from "./verdict.js";
 
-/** A match's warnings are always in view. Those of the many no-matches are folded away. */
-function remarks({ verdict, error, warnings }) {
-  if (error) return h("p.hint", {}, plain(error.detail));
-  const messages = warnings.map(({ message }) => h("p", {}, plain(message)));
-  const summary = h("summary", {}, count(warnings.length, "warning"));
-  return messages.length > 0 && h("details.hint", { open: verdict === "match" }, summary, messages);
+/** The warnings of the many plain no-matches are folded away. */
+function warningsOf({ outcome, error, warnings }) {
+  if (error) return h("p.hint", {}, findingAndAdvice(error));
+  const doubts = warnings.filter(({ level }) => level !== "note");
+  const messages = doubts.map((warning) => h("p", {}, findingAndAdvice(warning)));
+  const summary = h("summary", {}, count(doubts.length, "warning"));
+  const open = outcome !== "no_match";
+  return doubts.length > 0 && h("details.hint", { open }, summary, messages);
 }
 
 const COLUMNS = [
   {
     title: "Camera",
-    cell: (row) => [h("a", { href: toJob(row.job_id) }, name(row.camera_label)), remarks(row)],
+    cell: (row) => [
+      h("a", { href: toJob(row.job_id) }, name(row.camera_label)),
+      remarks(row),
+      warningsOf(row),
+    ],
   },
-  { title: "Verdict", cell: (row) => verdictBadge(row) },
-  { title: "Score", numeric: true, cell: (row) => row.verdict && score(row.cpce) },
-  { title: "Threshold", numeric: true, cell: (row) => row.verdict && score(row.threshold) },
-  { title: "Ratio", numeric: true, cell: (row) => row.support && ratio(row.support) },
+  { title: "Outcome", cell: verdictBadge },
+  { title: "Score", numeric: true, cell: (row) => row.wording?.score },
+  { title: "Threshold", numeric: true, cell: (row) => row.wording?.threshold },
+  { title: "Ratio", numeric: true, cell: (row) => row.wording?.ratio },
 ];
 
 const SCREENED_COLUMNS = [
@@ -46,28 +50,6 @@ function screenedOnly(cameras) {
     h("p.hint", {}, "They missed the shortlist, and have no verdict."),
     body,
   );
-}
-
-function wording(candidates, warnings) {
-  const matched = candidates.filter(({ verdict }) => verdict === "match");
-  const compared = candidates.filter(({ verdict }) => verdict).length;
-  if (matched.length === 1)
-    return matchWording(matched[0], warnings.length + matched[0].warnings.length > 0);
-  if (matched.length) {
-    return {
-      title: `${matched.length} cameras match`,
-      tone: "warned",
-      text: "Find out why before relying on any of them.",
-    };
-  }
-  if (fallsJustShort(candidates[0])) return shortWording(candidates[0]);
-  return {
-    title: compared < candidates.length ? "No match, but the search is incomplete" : "No match",
-    tone: compared < candidates.length ? "warned" : "",
-    text:
-      `No fingerprint of the ${count(compared, "camera")} compared was found in this photo. This excludes none of ` +
-      "them: a dark, small, edited or heavily compressed photo may hold too little sensor noise.",
-  };
 }
 
 export function identificationView(job, banner, signal) {
@@ -96,17 +78,12 @@ export function identificationView(job, banner, signal) {
       banner.showProgress("Comparing cameras", `${data.done} of ${data.total} done`, data);
     },
 
-    present({ result, notices }) {
-      const [best] = result.candidates;
+    present(finished) {
+      const { result } = finished;
       showRanking(result.candidates);
-      const scores = {
-        [`Best ${statistic(result.method)}`]: best.cpce,
-        Threshold: best.threshold,
-        ...supportReading(best),
-      };
-      const words = wording(result.candidates, [...notices, ...result.warnings]);
+      const scores = readings(`Best ${statistic(result.method)}`, result.candidates[0]);
       return {
-        outcome: { ...words, small: result.false_match_rate.statement, scores },
+        outcome: bannerOf(finished, scores),
         below: screenedOnly(result.screened_only),
       };
     },

@@ -4,7 +4,7 @@ import { toCases, toJob } from "../routes.js";
 import { h, name } from "../ui/dom.js";
 import { count, words } from "../ui/format.js";
 import { badge, time } from "../ui/parts.js";
-import { fallsJustShort, isPartial, MATCH_IN_PART, SHORT_OF_A_MATCH } from "./support.js";
+import { outcomeBadge } from "./verdict.js";
 
 export const hasPhoto = (job) => job.kind === "match" || job.kind === "identification";
 
@@ -19,30 +19,15 @@ export const qualityBadge = ({ grade }) =>
     { good: "good", weak: "caution" }[grade],
   );
 
-/** With `quiet`, a no-match does not draw the eye to its warnings. */
-export function verdictBadge({ verdict, support, warnings }, { quiet = false } = {}) {
-  if (!verdict) return badge("Not compared", "fault");
-  if (fallsJustShort({ verdict, support })) return badge(SHORT_OF_A_MATCH, "caution");
-  if (isPartial({ warnings })) return badge(MATCH_IN_PART, "caution");
-  const text = verdict === "match" ? "Match" : "No match";
-  if (warnings.length && !(quiet && verdict !== "match"))
-    return badge(`${text}, with warnings`, "caution");
-  return badge(text, verdict === "match" && "strong");
-}
-
-function outcomeBadge(job) {
-  const { kind, status, result, notices } = job;
+function jobBadge(job) {
+  const { kind, status, result, summary } = job;
   if (!result) return badge(words(status), status === "failed" && "fault");
   if (isWithdrawn(job)) return badge("Fingerprint withdrawn", "fault");
+  if (summary?.outcome) return outcomeBadge(summary);
   if (kind === "batch") return badge(count(result.totals.match, "match", "matches"), "good");
-  if (kind === "grouping") return badge(count(result.groups.length, "group"), "good");
+  if (kind === "grouping") return badge(summary.label, "good");
   if (kind === "upload") return badge("Stored");
-  if (kind === "match" || kind === "comparison")
-    return verdictBadge({ ...result, warnings: [...notices, ...result.warnings] });
-  if (kind !== "identification") return badge(result.imported ? "Imported" : "Enrolled", "good");
-  const [best] = result.candidates;
-  const warnings = [...notices, ...result.warnings, ...best.warnings];
-  return verdictBadge({ ...best, warnings });
+  return badge(result.imported ? "Imported" : "Enrolled", "good");
 }
 
 export function subject(job) {
@@ -57,7 +42,7 @@ export const caseLink = (reference) =>
 
 export const JOB_COLUMNS = [
   { title: "Job", cell: (job) => h("a", { href: toJob(job.id) }, subject(job)) },
-  { title: "Outcome", cell: outcomeBadge },
+  { title: "Outcome", cell: jobBadge },
   { title: "Exhibit", cell: (job) => job.exhibit_ref && name(job.exhibit_ref) },
   {
     title: "Camera",

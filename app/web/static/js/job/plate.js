@@ -3,6 +3,7 @@
 import { path, request } from "../api.js";
 import { onPhotoHiding, photosHidden } from "../preferences.js";
 import { fill, h, plain, svg } from "../ui/dom.js";
+import { maskKey, maskShape } from "./mask.js";
 
 const FAINTEST = 0.4;
 const BRIGHTEST = 0.8;
@@ -21,8 +22,8 @@ function bounds(rows, usualWidth) {
   return rows.map((row, at) => [edge(row, rows[at - 1], -1), edge(row, rows[at + 1], 1)]);
 }
 
-/** Returns `{ element, showPass(events), showProfile(result), showMap(map) }` for a job's query. */
-export function photoPlate(jobId, { width, height }, signal) {
+/** Returns `{ element, showPass(events), showResult(result) }` for one of a job's photos. */
+export function photoPlate(jobId, { width, height, position = 0 }, signal) {
   const halfDiagonal = Math.hypot(width, height) / 2;
   const photo = svg("image", { width, height, preserveAspectRatio: "none" });
   const rings = svg("g");
@@ -52,7 +53,7 @@ export function photoPlate(jobId, { width, height }, signal) {
     fill(note, photosHidden() && "The photo is hidden.");
     if (photosHidden() || photo.hasAttribute("href")) return;
     try {
-      await load(photo, path`jobs/${jobId}/thumbnail`, { size: 1400 });
+      await load(photo, path`jobs/${jobId}/thumbnail`, { size: 1400, file: String(position) });
     } catch (error) {
       fill(note, `No picture. ${plain(error.message)}`);
     }
@@ -76,6 +77,41 @@ export function photoPlate(jobId, { width, height }, signal) {
     return state === "signal" ? ring : [ring, svg("circle", { class: "rim", cx, cy, r: outer })];
   }
 
+  /** Lays the map of the sensor's noise over the photo, in place of the annuli. */
+  function showMap({ statement }) {
+    const map = svg("image", { class: "noise-map", width, height, preserveAspectRatio: "none" });
+    fill(rings, map);
+    fill(
+      legend,
+      Object.entries(MAP_KEYS).map(([state, text]) => h(`span.key.${state}`, {}, text)),
+    );
+    canvas.setAttribute("aria-label", statement);
+    load(map, path`jobs/${jobId}/map.png`).catch((error) =>
+      fill(note, `No map. ${plain(error.message)}`),
+    );
+  }
+
+  /** Marks the annuli that have signal. After a no-match that would be noise, so none is. */
+  function showProfile({ alpha_profile: rows, profile_meaningful: meaningful, geometry }) {
+    const spans = bounds(rows, halfDiagonal / Math.max(rows.length, FEWEST_ANNULI));
+    const root = (row) => Math.sign(row?.cpce ?? 0) * Math.sqrt(Math.abs(row?.cpce ?? 0));
+    const gains = rows.map((row, index) => Math.max(0, root(row) - root(rows[index - 1])));
+    const state = (row) => (meaningful && row.has_signal ? "signal" : "");
+    const most = Math.max(...gains, 1e-9);
+    fill(
+      rings,
+      rows.map((row, index) =>
+        band(spans[index], geometry.centre_px, state(row), gains[index] / most),
+      ),
+    );
+    fill(legend, meaningful && h("span.key.signal", {}, "Annulus with signal; bolder adds more"));
+    const lit = rows.filter(state).length;
+    canvas.setAttribute(
+      "aria-label",
+      `The photo under ${rows.length} annuli, ${lit} marked as having signal`,
+    );
+  }
+
   return {
     element: h("figure.plate", {}, canvas, h("figcaption", {}, legend, note)),
 
@@ -91,39 +127,12 @@ export function photoPlate(jobId, { width, height }, signal) {
       );
     },
 
-    /** Lays the map of the sensor's noise over the photo, in place of the annuli. */
-    showMap({ statement }) {
-      const map = svg("image", { class: "noise-map", width, height, preserveAspectRatio: "none" });
-      fill(rings, map);
-      fill(
-        legend,
-        Object.entries(MAP_KEYS).map(([state, text]) => h(`span.key.${state}`, {}, text)),
-      );
-      canvas.setAttribute("aria-label", statement);
-      load(map, path`jobs/${jobId}/map.png`).catch((error) =>
-        fill(note, `No map. ${plain(error.message)}`),
-      );
-    },
-
-    /** Marks the annuli that have signal. After a no-match that would be noise, so none is. */
-    showProfile({ alpha_profile: rows, profile_meaningful: meaningful, geometry }) {
-      const spans = bounds(rows, halfDiagonal / Math.max(rows.length, FEWEST_ANNULI));
-      const root = (row) => Math.sign(row?.cpce ?? 0) * Math.sqrt(Math.abs(row?.cpce ?? 0));
-      const gains = rows.map((row, index) => Math.max(0, root(row) - root(rows[index - 1])));
-      const state = (row) => (meaningful && row.has_signal ? "signal" : "");
-      const most = Math.max(...gains, 1e-9);
-      fill(
-        rings,
-        rows.map((row, index) =>
-          band(spans[index], geometry.centre_px, state(row), gains[index] / most),
-        ),
-      );
-      fill(legend, meaningful && h("span.key.signal", {}, "Annulus with signal; bolder adds more"));
-      const lit = rows.filter(state).length;
-      canvas.setAttribute(
-        "aria-label",
-        `The photo under ${rows.length} annuli, ${lit} marked as having signal`,
-      );
+    showResult(result) {
+      if (result.noise_map) showMap(result.noise_map);
+      else showProfile(result);
+      if (!result.overlay) return;
+      rings.append(maskShape(result.overlay));
+      legend.append(maskKey());
     },
   };
 }

@@ -3,21 +3,10 @@
 import { download, get } from "../api.js";
 import { toJob } from "../routes.js";
 import { fill, h, name, plain } from "../ui/dom.js";
-import { count, score, words } from "../ui/format.js";
+import { words } from "../ui/format.js";
 import { actionButton } from "../ui/forms.js";
 import { badge } from "../ui/parts.js";
-import { verdictBadge } from "./outcome.js";
-import { ratio } from "./support.js";
-
-export const totalsInWords = ({ match, no_match: noMatch, error, unfinished }) =>
-  [
-    count(match, "match", "matches"),
-    `${noMatch} with no match`,
-    error && `${error} not compared`,
-    unfinished && `${unfinished} still to come`,
-  ]
-    .filter(Boolean)
-    .join(", ");
+import { findingAndAdvice, remarks, verdictBadge } from "./verdict.js";
 
 /** A later run takes the cell of an earlier one, unless it ended with no verdict. */
 function byExhibit(rows) {
@@ -37,19 +26,18 @@ function cell(row) {
   if (!row) return h("span.muted", {}, "Not run");
   const ended = row.verdict || row.error;
   const figures = [
-    row.verdict && `${score(row.cpce)} / ${score(row.threshold)}`,
-    row.support && `ratio ${ratio(row.support)}`,
+    row.wording && `${row.wording.score} / ${row.wording.threshold}`,
+    row.wording?.ratio && `ratio ${row.wording.ratio}`,
     row.error && words(row.error.code),
     row.runs > 1 && `${row.runs} runs`,
   ];
-  const about = (row.error ? [row.error.detail] : row.warnings.map(({ message }) => message)).join(
-    "\n",
-  );
+  const about = (row.error ? [row.error] : row.warnings).map(findingAndAdvice).join("\n");
   return h(
     "a.finding",
-    { href: toJob(row.job_id), title: about && plain(about), "data-key": row.job_id },
-    ended ? verdictBadge(row, { quiet: true }) : badge(words(row.status)),
+    { href: toJob(row.job_id), title: about, "data-key": row.job_id },
+    ended ? verdictBadge(row) : badge(words(row.status)),
     h("span.hint", {}, figures.filter(Boolean).join(", ")),
+    remarks(row),
   );
 }
 
@@ -145,7 +133,7 @@ export function resultsTable(scope, signal) {
     if (JSON.stringify(table) !== drawn) {
       [rows, drawn] = [table.rows, JSON.stringify(table)];
       element.hidden = !rows.length;
-      fill(totals, `${totalsInWords(table.totals)}.`);
+      fill(totals, `${table.statement}.`);
       draw();
     }
     return table.totals;

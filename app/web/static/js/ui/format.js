@@ -11,8 +11,6 @@ export const number = (value, digits = 0) =>
 
 export const score = (value) => number(value, Math.abs(value) < 1000 ? 1 : 0);
 
-export const percent = (share) => (share < 0.005 ? "Under 1%" : `${number(100 * share)}%`);
-
 export const count = (amount, noun, plural = `${noun}s`) =>
   `${number(amount)} ${amount === 1 ? noun : plural}`;
 

@@ -11,7 +11,7 @@ const searchField = () =>
       ["thorough", "Thorough"],
       ["exhaustive", "Exhaustive"],
     ]),
-    "Standard covers turns, resizing and centred crops. Thorough adds mirroring, zoom, straightening and other crops. Exhaustive, for one camera, adds straightening and cropping together, and takes minutes.",
+    "Standard covers turns, mirroring, resizing and centred crops. Thorough adds zoom, straightening and other crops. Exhaustive, for one camera, adds straightening and cropping together, and takes minutes.",
   );
 
 const VARIANTS = [

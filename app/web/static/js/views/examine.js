@@ -92,7 +92,7 @@ export async function examinePage({ query, signal }) {
       caseField(query.case),
       choice(
         { type: "checkbox", name: "allow_partial", value: "true" },
-        "If the file is damaged, analyse the rows that survive",
+        "Allow a damaged file, and analyse the rows that survive",
       ),
       searchOptions(),
       submitter(form, "Examine", "Not submitted", submit),

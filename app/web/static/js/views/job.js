@@ -14,10 +14,12 @@ import { caseLink, hasPhoto, isFinished, isWithdrawn, subject } from "../job/out
 import { purgeControls } from "../job/purge.js";
 import { recordCard } from "../job/record.js";
 import { reportControls } from "../job/report.js";
+import { findingAndAdvice } from "../job/verdict.js";
 import { toCamera, toJob } from "../routes.js";
 import { session } from "../session.js";
 import { correction } from "../ui/correction.js";
-import { fill, h, name, plain } from "../ui/dom.js";
+import { fill, h, name } from "../ui/dom.js";
+import { words } from "../ui/format.js";
 import { actionButton } from "../ui/forms.js";
 import { caution, fault, pageHead } from "../ui/parts.js";
 
@@ -56,10 +58,11 @@ function filingCorrection(job, refresh) {
 }
 
 /** An enrolment of several lenses repeats the warnings that they share. */
-function messagesOf({ notices, result }) {
+function warningsOf({ notices, result }) {
   const parts = result ? [result, ...(result.other_lenses ?? [])] : [];
   const warnings = [...notices, ...parts.flatMap((part) => part.warnings ?? [])];
-  return [...new Set(warnings.map(({ message }) => message))];
+  const levels = new Map(warnings.map((each) => [findingAndAdvice(each), each.level]));
+  return [...levels].map(([text, level]) => caution(text, words(level)));
 }
 
 function heading(job, whole, actions) {
@@ -87,7 +90,7 @@ function withoutResult({ status, error }) {
   return {
     title: "No result",
     tone: "failed",
-    text: plain(error.detail),
+    text: findingAndAdvice(error),
     small: `Error code: ${error.code}`,
   };
 }
@@ -124,10 +127,7 @@ export async function jobPage({ id, signal, refresh }) {
     status.showOutcome(isWithdrawn(finished) ? withdrawn(outcome) : outcome);
     fill(messages);
     fill(actions, report?.shortcut);
-    fill(
-      warnings,
-      messagesOf(finished).map((message) => caution(message)),
-    );
+    fill(warnings, warningsOf(finished));
     fill(
       details,
       h("div.columns", {}, beside, recordCard(finished)),
