@@ -25,7 +25,6 @@ const unlinted = [
   "js/job/report.js",
   "js/job/results.js",
   "js/job/similarity.js",
-  "js/job/support.js",
   "js/main.js",
   "js/preferences.js",
   "js/routes.js",

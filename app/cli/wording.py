@@ -33,13 +33,19 @@ def wording(found: Found) -> Wording:
 
 def bare_summary(found: Found) -> Summary:
     """Return what can be said of a job that came with no summary."""
+    findings = {}
+    if isinstance(found, MatchResult | ComparisonResult):
+        if found.verdict == "match" and found.geometry.description:
+            findings["What was done"] = found.geometry.description
+        if found.noise_map:
+            findings["Where the noise is"] = found.noise_map.statement
     return Summary(
         outcome=outcome(found),
         label=wording(found).label,
         warned=bool(found.warnings),
         headline="",
         statement=found.support.statement if found.support else "",
-        findings={},
+        findings=findings,
     )
 
 

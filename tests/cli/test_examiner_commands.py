@@ -213,7 +213,7 @@ def test_withdrawing_erasing_and_purging(annulus):
 
     annulus("withdraw", made, "--reason", "Wrong folder")
     assert "Wrong folder" in annulus("show", job["id"]).stdout
-    assert "match, fingerprint withdrawn" in annulus("jobs", "--camera", "Doubtful").stdout
+    assert "warnings, fingerprint withdrawn" in annulus("jobs", "--camera", "Doubtful").stdout
     annulus("erase", made, "--reason", "Order", exits=1)  # Nobody answers the question.
     assert "withdrawn: Wrong folder" in annulus("fingerprints", "Doubtful").stdout
     purged = annulus("purge", "--case", "43", "--reason", "Order", "--yes").stdout
@@ -232,6 +232,6 @@ def test_a_damaged_file_is_analysed_on_request(annulus):
 def test_a_spliced_photo_is_a_match_in_part_with_a_map(annulus):
     Path("spliced.jpg").write_bytes(pictures.spliced(1, 2))
     printed = annulus("match", OWN, "spliced.jpg", "--localise").stdout
-    assert printed.startswith("MATCH IN PART") and "Missing from x " in printed
+    assert printed.startswith("MATCH IN PART") and "Missing from: x " in printed
     annulus("map", printed.split("Job ")[1].split()[0], "-o", "map.png")
     assert Path("map.png").read_bytes().startswith(b"\x89PNG")

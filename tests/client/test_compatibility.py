@@ -21,6 +21,7 @@ SERVED_AS = {
     "File": ["JobFile"],
     "Fingerprint": ["Fingerprint", "FingerprintSummary"],
     "Identity": ["Key"],
+    "Judged": ["MatchResult", "ComparisonResult", "Candidate", "Row"],
     "Purge": ["Purge", "PurgedFiles"],
     "Quality": ["FingerprintQuality"],
     "Reference": ["ReferenceImage"],

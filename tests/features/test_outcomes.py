@@ -11,7 +11,9 @@ from annulus_client.models import AnyResult
 from app.cli.main import app
 from app.cli.results import print_result
 from app.features.reports.wording import GRAIN_LIMIT
+from app.records.jobs.models import JobRow
 from tests.features.reports import reading
+from tests.records.audit.editing import edited
 from tests.support.staged import LABEL, MASK, NOISE_MAP, Stage, as_released, support
 
 PARTIAL = {"code": "partial_evidence", "message": "The noise is missing from half."}
@@ -172,9 +174,58 @@ def test_a_mask_and_a_map_are_shown_whenever_a_result_has_them(stage):
     assert "the score leaves out 19% of the photo" in case_report(stage, match)
 
 
+def test_a_fingerprint_has_the_mask_that_it_was_made_with(stage):
+    path = f"fingerprints/{stage.enrolment['fingerprint_id']}"
+    made_by = {"id": fetched(stage, path).json()["job_id"]}
+    with edited(stage.service, JobRow, made_by, {"result": stage.enrolment | {"overlay": MASK}}):
+        assert fetched(stage, path).json()["overlay"] == MASK
+        assert MASK["statement"] in printed(stage, "show", made_by["id"]).stdout
+
+
+def test_a_grouping_says_which_photos_a_warning_concerns(stage):
+    photos = [
+        {"position": at, "filename": name, "sha256": "0" * 64, "copy_of": None}
+        for at, (name, _) in enumerate(stage.pair)
+    ]
+    result = {
+        **{"kind": "grouping", "groups": [], "unusable": [], "copies": [], "warnings": []},
+        **{name: stage.matched[name] for name in ("false_match_rate", "engine_version")},
+        "ungrouped": [photos[0] | {"warning_codes": ["shared_overlay"]}, photos[1]],
+        "threshold": 60,
+        "similarity": {"cells": [], "photos": 2},
+    }
+    job = stage.seal(stage.service.send_photos("groupings", stage.pair), result)
+    _, shown, page = everywhere(stage, job)
+    assert "a.jpg (shared overlay)" in shown
+    assert page.count("A shared overlay was masked.") == 1 and GRAIN_LIMIT in page
+
+
 def test_two_photos_of_one_picture_are_inconclusive(stage):
     same = [{"code": "same_picture", "message": "One is a copy."}]
     job = stage.comparison(**SILENT | {"warnings": same})
     assert job["result"]["outcome"] == "inconclusive" and LABEL not in str(job)
     for text in everywhere(stage, job):
         assert "cannot say whether one camera" in text and "No match was found" not in text
+
+
+def test_a_key_of_another_case_is_shown_neither_part_of_a_warning(stage):
+    service, theirs = stage.service, stage.service.new_camera("Theirs")
+    enrolment = service.enrol(theirs, stage.references, case_ref="theirs")
+    service.http.post(f"/v1/jobs/{enrolment.json()['id']}/cancel").raise_for_status()
+    secret = {"code": "photo_dark", "finding": "A secret.", "advice": "Keep the secret."}
+    candidate = SHORT | {
+        **{"camera_id": theirs, "camera_label": "Theirs", "fingerprint_id": "fp_1", "job_id": "1"},
+        **{"warnings": [secret], "error": None},
+        "references_left_out": [{"filename": "secret.jpg", "sha256": "0" * 64}],
+    }
+    shared = ("false_match_rate", "query", "method", "engine_version")
+    result = {name: stage.matched[name] for name in shared} | {
+        **{"kind": "identification", "candidates": [candidate], "cameras_tried": 1},
+        "warnings": [secret | {"finding": "For “Theirs”: A secret.", "message": "For “Theirs”: "}],
+    }
+    job = stage.seal(service.identify(stage.pair[0][1], case_ref="ours"), result)
+    assert "secret.jpg" in job["summary"]["statement"]
+    limited = {"name": "Ours", "role": "viewer", "case_refs": ["ours"]}
+    with service.client(service.http.post("/v1/keys", json=limited).json()["key"]) as http:
+        seen = http.get(f"/v1/jobs/{job['id']}").raise_for_status().text
+    assert "short_of_match" in seen and "secret" not in seen and "Theirs" not in seen

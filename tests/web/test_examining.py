@@ -116,10 +116,11 @@ def test_a_match_by_keyboard_alone_from_photo_to_report(console, tmp_path):
     result = shown_job(console)["result"]
     *shown, ratio = page.locator(".readings dd").all_inner_texts()
     assert ratio == f"≥ {result['support']['likelihood_ratio']:,.0f}"
-    scores = [result["cpce"], result["threshold"], result["evidence"]["control_cpce"]]
+    scores = [result["cpce"], result["threshold"]]
     assert [float(text.replace(",", "").replace("−", "-")) for text in shown] == pytest.approx(
         scores, abs=0.5
     )
+    expect(page.get_by_text(f"{result['evidence']['control_cpce']:z.1f} with the")).to_be_visible()
     expect(page.get_by_text(result["false_match_rate"]["statement"])).to_be_visible()
     expect(page.locator(".band.signal")).to_have_count(result["evidence"]["annuli_with_signal"])
     expect(page.locator(".chart .dot")).to_have_count(2 * len(result["alpha_profile"]))

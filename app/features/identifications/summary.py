@@ -15,8 +15,8 @@ def summarise_identification(
     summary = summary_of(result.candidates[0], [*notices, *result.warnings], *_words(result), {})
     if (matches := sum(each.verdict == "match" for each in result.candidates)) > 1:
         summary.label = f"{matches} cameras match"
-    elif not matches and any(each.error for each in result.candidates):
-        summary.label += ", but the search is incomplete"
+    elif result.outcome == "no_match" and any(each.error for each in result.candidates):
+        summary.label, summary.warned = "Incomplete", True
     return summary
 
 
@@ -40,11 +40,11 @@ def _words(result: IdentificationResult) -> tuple[str, str]:
     if best.is_supported:
         return (
             headline_of(best, best.camera_label),
-            f"None of the {compared} compared is a match.{unspoken} {weight_of(best)} The more "
+            f"Of {compared} compared, none is a match.{unspoken} {weight_of(best)} The more "
             "cameras are compared, the likelier it is that one of them does this well by chance.",
         )
     if silent == count:
-        return f"This test cannot say whether any of the {compared} took the exhibit.", INCONCLUSIVE
+        return "This test cannot say whether any camera compared took the exhibit.", INCONCLUSIVE
     if silent:
         return (
             f"This test cannot speak for {silent:,} of the {compared} compared.",

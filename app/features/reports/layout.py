@@ -103,6 +103,7 @@ def _comparison(comparison: Comparison, details: Details) -> Json:
     return {
         "label": comparison.label_at_submission,
         "matched": result.verdict == "match",
+        "inconclusive": result.outcome == "inconclusive",
         "supported": result.is_supported,
         "centred": result.has_optical_centre,
         "uncorrected": result.geometry.lens_corrected is False,

@@ -4,6 +4,7 @@ import re
 import pytest
 
 from app.features.reports import fonts, pdf
+from app.prnu.results import Mask
 from tests.features.reports import examples, reading
 from tests.imaging.pictures import saved
 
@@ -69,6 +70,16 @@ def test_without_the_photo_no_figure_holds_it(report, document):
     assert reading.count_images(document) >= 2 and reading.count_images(without) == 0
     assert NO_PHOTO in reading.text(without)
     assert reading.opened(without).pages[0].mediabox.width == 612
+
+
+def test_the_mask_of_a_fingerprint_is_drawn_and_its_advice_is_not_printed():
+    report = examples.match_report()
+    (compared,) = report.comparisons
+    compared.details.enrolment_overlay = Mask((0, 0, 3000, 2000), ["..", ".#"], 0.25, "A logo.")
+    compared.fingerprint.quality.advice.append("Most references are dark. Aim for grey.")
+    text = text_of(report)
+    assert "Masked A logo." in text and "the reference photos visibly share" in text
+    assert "Aim for" not in text
 
 
 def test_no_match_is_not_exclusion_and_has_no_profile():

@@ -74,7 +74,8 @@
   #facts(each.findings)
   #plot("score-" + str(number) + ".svg")[The score as annuli are added from the centre outwards.
     #if each.matched [Sensor noise is present across the frame, so a true match usually builds up
-      over many annuli.] else [A search keeps the best of many trials, so the curve can climb by
+      over many annuli.] else if each.inconclusive [The result is inconclusive, however high the curve
+      climbs.] else [A search keeps the best of many trials, so the curve can climb by
       chance alone. The threshold allows for that.]]
   #plot("profile-" + str(number) + ".svg")[#if each.uncorrected { no_correction } else [The lens
     correction that was recovered.] The plots give the distortion

@@ -10,8 +10,8 @@ export const findingAndAdvice = ({ finding, advice }) =>
 
 /** `said` is a job's summary, or a row's wording with its outcome. */
 function toneOf({ outcome, warned }) {
-  if (outcome === "no_match") return "";
-  return warned || (outcome && outcome !== "match") ? "warned" : "match";
+  if (warned) return "warned";
+  return { match: "match", no_match: "" }[outcome ?? "match"] ?? "warned";
 }
 
 export const outcomeBadge = (said) =>
@@ -20,7 +20,9 @@ export const outcomeBadge = (said) =>
 /** For a row or a candidate. An event that an older release stored has only its verdict. */
 export function verdictBadge({ verdict, outcome, wording }) {
   if (!verdict) return badge("Not compared", "fault");
-  return wording ? outcomeBadge({ ...wording, outcome }) : badge(words(verdict));
+  if (!wording) return badge(words(verdict));
+  // Among many rows, a plain no-match does not draw the eye to its warnings.
+  return outcomeBadge({ ...wording, outcome, warned: wording.warned && outcome !== "no_match" });
 }
 
 /** What the banner shows of a finished examination. */
