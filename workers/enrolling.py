@@ -8,10 +8,10 @@ from sqlalchemy.orm import Session
 
 from app.exchange import ExchangeError, read_matrix
 from app.platform.problems import Problem
-from app.prnu.enrolment import Enrolment, Reference, UnreadableReference, enrol
+from app.prnu.enrolment import Enrolment, enrol
 from app.prnu.fingerprint import adopt
 from app.prnu.optics import lens_name
-from app.prnu.photo import NoUsableSignal, Photo
+from app.prnu.photo import NoUsableSignal
 from app.prnu.results import Caution, ReferenceOutcome
 from app.records.cameras.claims import Claim, contradictions
 from app.records.cameras.models import CameraRow
@@ -24,6 +24,7 @@ from app.records.jobs.submission import none_usable
 from workers.attempt import Attempt
 from workers.memory import WorkerMemory
 from workers.reading import frame_warnings, read_photo
+from workers.references import as_reference, reason_of
 from workers.storing import UNLIKE, Draft, store_fingerprints
 
 _IMPORTED = Caution(
@@ -43,7 +44,7 @@ def run_enrolment(attempt: Attempt, memory: WorkerMemory) -> None:
     files = attempt.job.files
     extended = attempt.read(lambda session: _extended(session, attempt.job))
     claims: dict[str, Claim] = {}
-    references = [_reference(attempt, file, claims) for file in files if file.format]
+    references = [as_reference(attempt, file, claims) for file in files if file.format]
     scratch = attempt.runtime.files.scratch_for(attempt.job.id)
     with tempfile.TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as folder:
         made = enrol(references, on_progress=attempt.on_count, scratch_dir=Path(folder))
@@ -70,7 +71,7 @@ def run_enrolment(attempt: Attempt, memory: WorkerMemory) -> None:
         used = [file for file, image in zip(files, images, strict=True) if image.used]
         warnings = [*lens.warnings, *shared, *frame_warnings(used)]
         warnings += contradictions((camera.make, camera.model), (claims[f.sha256] for f in used))
-        drafts.append(Draft(lens.fingerprint, warnings, images, lens.optics))
+        drafts.append(Draft(lens.fingerprint, warnings, images, lens.optics, lens.overlay))
     store_fingerprints(attempt, memory, drafts)
 
 
@@ -85,8 +86,8 @@ def run_import(attempt: Attempt, memory: WorkerMemory) -> None:
     except ExchangeError as error:
         raise Problem.with_file(file.filename, error.code, error.detail) from error
     except NoUsableSignal as error:
-        detail = f"This is no fingerprint, because {error}. Check that the right matrix was saved."
-        raise Problem.with_file(file.filename, "no_usable_signal", detail) from error
+        said = f"This is no fingerprint, because {error}.", "Check that the right matrix was saved."
+        raise Problem.with_file(file.filename, "no_usable_signal", *said) from error
     store_fingerprints(attempt, memory, [Draft(fingerprint, [_IMPORTED])])
 
 
@@ -102,12 +103,15 @@ def _images(
     files: list[JobFileRow], refused: dict[int, ReferenceOutcome], lens: Enrolment
 ) -> list[ReferenceImage]:
     outcomes = iter(lens.outcomes)
-    return [
-        ReferenceImage(
-            filename=file.filename, sha256=file.sha256, **asdict(refused.get(at) or next(outcomes))
+
+    def image(file: JobFileRow, outcome: ReferenceOutcome) -> ReferenceImage:
+        both = " ".join(filter(None, [outcome.reason, outcome.advice])) or None
+        said = asdict(outcome) | {"reason": both, "finding": outcome.reason}
+        return ReferenceImage.model_validate(
+            said | {"filename": file.filename, "sha256": file.sha256}
         )
-        for at, file in enumerate(files)
-    ]
+
+    return [image(file, refused.get(at) or next(outcomes)) for at, file in enumerate(files)]
 
 
 def _require_addition(
@@ -125,34 +129,16 @@ def _require_addition(
         )
 
 
-def _reference(attempt: Attempt, file: JobFileRow, claims: dict[str, Claim]) -> Reference:
-    """Loading it notes in ``claims`` the make and model that its EXIF data names."""
-
-    def load() -> Photo:
-        attempt.check()
-        try:
-            photo = read_photo(attempt.runtime, file)
-        except Problem as problem:
-            raise UnreadableReference(problem.code, _reason(problem, file)) from problem
-        claims[file.sha256] = photo.hints.camera_make, photo.hints.camera_model
-        return photo
-
-    assert file.height and file.width
-    return Reference(file.filename, (file.height, file.width), load)
-
-
 def _refused(attempt: Attempt, file: JobFileRow) -> ReferenceOutcome:
     """Say why a file's header was refused at upload. Reading it again fails as quickly."""
     try:
         read_photo(attempt.runtime, file)
     except Problem as problem:
-        return ReferenceOutcome(False, problem.code, _reason(problem, file), None)
-    reason = "It was outside the service's limits when it was uploaded. Upload it again."
-    return ReferenceOutcome(False, "outside_limits", reason, None)
-
-
-def _reason(problem: Problem, file: JobFileRow) -> str:
-    return problem.detail.removeprefix(f"{file.filename}: ")
+        return ReferenceOutcome(
+            False, problem.code, reason_of(problem, file), None, problem.advice or None
+        )
+    reason = "It was outside the service's limits when it was uploaded."
+    return ReferenceOutcome(False, "outside_limits", reason, None, "Upload it again.")
 
 
 def _left_out(count: int, total: int) -> list[Caution]:

@@ -2,7 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from app.features.matches.schemas import MatchResult, QueryPhoto
 from app.features.matches.service import fingerprints_to_try, stored_options
@@ -10,6 +10,7 @@ from app.prnu.decision.same_model import Sibling
 from app.prnu.matcher import match
 from app.prnu.photo import NoUsableSignal
 from app.prnu.query import Query
+from app.prnu.results import MatchResult as Found
 from app.records.cameras.claims import exhibit_contradictions
 from app.records.cameras.models import CameraRow
 from app.records.cameras.same_model import same_model
@@ -29,6 +30,7 @@ from workers.queries import (
     stored_matrix,
 )
 from workers.reading import damage_warnings, frame_warnings, refuse_damaged_reference
+from workers.references import at_hand
 from workers.sweeping import grown_by, queue_sweeps
 
 
@@ -59,6 +61,7 @@ def run_match(attempt: Attempt, memory: WorkerMemory) -> None:
                 on_annulus=attempt.on_annulus,
                 same_model=controls,
                 grown=grown_by(swept, lens.id) if apart else None,
+                at_hand=cache(partial(at_hand, attempt, lens)),
             )
         except NoUsableSignal as error:
             raise no_signal(photo.filename, error) from error
@@ -69,7 +72,7 @@ def run_match(attempt: Attempt, memory: WorkerMemory) -> None:
         if apart and not swept:
             queue_sweeps(attempt, memory, query, lenses)
             return
-        found, lens = max(tried, key=lambda pair: pair[0].support.likelihood_ratio)
+        found, lens = max(tried, key=lambda pair: _weight(pair[0]))
     inherited = attempt.read(lambda session: verdict_warnings(session, lens.id))
     warnings = [*damage_warnings(photo), *found.warnings, *frame_warnings(job.files), *inherited]
     camera = attempt.read(lambda session: session.get_one(CameraRow, lens.camera_id))
@@ -98,6 +101,11 @@ def _query(attempt: Attempt, memory: WorkerMemory) -> tuple[Query, QueryPhoto]:
     load = partial(extract, attempt)
     query = memory.query(job.parent_id, load, file.sha256) if job.parent_id else load()
     return query, described(file, query.photo)
+
+
+def _weight(result: Found) -> tuple[bool, float]:
+    """An agreement that was set aside, as a filter's, says more than another lens's silence."""
+    return result.cpce >= result.threshold, result.support.likelihood_ratio
 
 
 def _claims_lens(query: Query, lens: StoredFingerprint) -> bool:

@@ -53,11 +53,11 @@ def described(file: JobFileRow, photo: Photo) -> QueryPhoto:
 
 
 def no_signal(filename: str, cause: NoUsableSignal) -> Problem:
-    detail = (
-        f"No sensor noise can be read from this photo, because {cause}. Use the camera's original "
-        "file if this is a copy, or else a photo with well-lit areas."
+    finding = f"No sensor noise can be read from this photo, because {cause}."
+    advice = (
+        "Use the camera's original file if this is a copy, or else a photo with well-lit areas."
     )
-    return Problem.with_file(filename, "no_usable_signal", detail)
+    return Problem.with_file(filename, "no_usable_signal", finding, advice)
 
 
 def stored_matrix(attempt: Attempt, fingerprint_id: str) -> np.ndarray:

@@ -29,8 +29,10 @@ def shortlisted(
     """
     attempt.begin("screening")
     lenses, cameras = attempt.read(partial(_library, set(fingerprint_ids)))
-    screen, scores = Screen(query.residual.values), dict[str, float]()
-    for bent in (False, True):
+    noise, scores = query.residual.values, dict[str, float]()
+    as_it_is = Screen(noise)
+    for mirrored, bent in ((False, False), (True, False), (False, True)):
+        screen = Screen(noise[:, ::-1].copy()) if mirrored else as_it_is
         for done, digests in _digests(attempt, list(lenses)):
             for lens, score in zip(
                 digests, screen.scores(digests.values(), bent=bent), strict=True

@@ -17,7 +17,7 @@ from app.prnu.fingerprint import Fingerprint
 from app.prnu.many.screen import Digest, digest
 from app.prnu.matcher import ENGINE_VERSION
 from app.prnu.optics import other_sensor
-from app.prnu.results import Caution, Optics
+from app.prnu.results import Caution, Mask, Optics
 from app.records.audit import service as audit
 from app.records.cameras.defaults import settle_default
 from app.records.cameras.models import CameraRow
@@ -40,6 +40,7 @@ class Draft:
     warnings: list[Caution]
     images: list[ReferenceImage] = field(default_factory=list)
     optics: Optics | None = None
+    overlay: Mask | None = None
 
 
 class _Ready(NamedTuple):
@@ -83,6 +84,7 @@ def _prepare(attempt: Attempt, draft: Draft) -> _Ready:
         imported=job.kind == "import",
         quality=draft.fingerprint.quality,
         optics=draft.optics,
+        overlay=draft.overlay,
         images=draft.images,
         same_sensor_as=sorted(set(twins.values()) - {job.camera_id}),
         warnings=draft.warnings,
@@ -148,8 +150,8 @@ def _compare_with_stored(
         Caution(
             "already_enrolled",
             f"This sensor is already enrolled as “{session.get_one(CameraRow, other).label}” "
-            f"({other}). A photo that matches one will match both. Check that the photos came "
-            "from the camera you meant.",
+            f"({other}). A photo that matches one will match both.",
+            "Check that the photos came from the camera you meant.",
         )
         for other in new.same_sensor_as
     ]
@@ -167,9 +169,10 @@ def _compare_with_stored(
     elif not new.imported and new.quality.references_used < had:
         message = (
             f"This fingerprint has fewer references than the camera's last one, which has {had}. "
-            f"{takes_over} To add photos to that one, enrol them with extends={earlier.id}."
+            f"{takes_over}"
         )
-        warnings.append(Caution("fewer_references", message))
+        advice = "To add photos to that one, enrol them again and use the earlier references too."
+        warnings.append(Caution("fewer_references", message, advice))
     return warnings
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from app.prnu.results import FingerprintQuality
 # A hot pixel is real evidence, but a few of them must not decide a verdict.
 _CLIP_SIGMAS = 6
 _PROBE_SIDE = 640
+# Where this share of the references were masked, the fingerprint is left empty.
+MOSTLY_MASKED = 0.5
 Sketches = list[tuple[str, np.ndarray]]
 
 
@@ -20,12 +23,14 @@ class Fingerprint:
 
     ``sketches`` has each reference's name and sketch, in the frame of the matrix. ``coverage``
     is a coarse grid over that frame, under 1 where the references showed the sensor poorly.
+    ``overlay`` is another, of the share of them that were masked there for a visible mark.
     """
 
     matrix: np.ndarray
     quality: FingerprintQuality
     sketches: Sketches = field(default_factory=list)
     coverage: np.ndarray = field(default_factory=lambda: np.ones((1, 1), np.float32))
+    overlay: np.ndarray = field(default_factory=lambda: np.zeros((1, 1), np.float32))
 
     def __post_init__(self) -> None:
         self.matrix = np.require(self.matrix, np.float32, ["C", "W"])
@@ -33,6 +38,13 @@ class Fingerprint:
     @property
     def nbytes(self) -> int:
         return self.matrix.nbytes
+
+    def turned(self, quarter_turns: int) -> "Fingerprint":
+        turn = partial(np.rot90, k=quarter_turns)
+        sketches = [(name, turn(each)) for name, each in self.sketches]
+        return Fingerprint(
+            turn(self.matrix), self.quality, sketches, turn(self.coverage), turn(self.overlay)
+        )
 
     def probe(self) -> np.ndarray:
         """Return the middle of the fingerprint: enough for ``same_sensor``."""
@@ -58,6 +70,12 @@ def finish(noise: np.ndarray, gain: Callable[[np.ndarray], np.ndarray] | None = 
     np.rint(matrix, out=matrix)
     matrix *= np.float32(1 / 256)
     return matrix
+
+
+def finishing_gain(finished: np.ndarray, noise: np.ndarray) -> float:
+    """Return the factor by which ``finish`` scaled what it kept of ``noise``."""
+    kept = finished[::7]
+    return float(np.sum(kept * kept) / (np.sum(kept * noise[::7]) + 1e-30))
 
 
 def adopt(matrix: np.ndarray) -> Fingerprint:

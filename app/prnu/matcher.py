@@ -6,7 +6,7 @@ from functools import partial
 from typing import get_args
 
 from app.prnu.decision.same_model import Sibling
-from app.prnu.examination import Known, Question, examine
+from app.prnu.examination import AtHand, Known, Question, examine
 from app.prnu.examination.describe import ENGINE_VERSION as ENGINE_VERSION
 from app.prnu.examination.describe import describe
 from app.prnu.fingerprint import Fingerprint
@@ -31,17 +31,20 @@ def match(
     on_annulus: OnAnnulus | None = None,
     same_model: Sequence[Sibling] = (),
     grown: Mapping[str, Growth] | None = None,
+    at_hand: Callable[[], AtHand | None] = lambda: None,
 ) -> MatchResult:
     """Search for ``fingerprint`` in ``query``. The verdict is a match when cpce > threshold.
 
     ``on_annulus`` is called on this thread; an exception from it ends the search. ``same_model``
     are other cameras to score as controls. ``grown`` stands in for running ``sweeps_apart`` here.
+    With the references ``at_hand``, a copy of one is scored against the others.
     """
-    known = Known(fingerprint, same_model)
+    known = Known(fingerprint, same_model, at_hand)
     decision = examine(Question(query, known, options, Progress(on_annulus), grown))
     return MatchResult(
         **describe(decision),
         expected=decision.expected,
+        references_left_out=list(decision.lead.known.left_out),
         method=options.method,
         parameters=_parameters(options),
     )

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 Shape = tuple[int, ...]  # Rows, then columns.
+PHOTO = "photo"  # The medium's name in a calibration.
 
 
 def jpeg_step(quality: float | None) -> float:

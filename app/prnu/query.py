@@ -7,15 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from app.prnu.compute.resample import shrink
+from app.prnu.compute import resample
 from app.prnu.observation import Observation
 from app.prnu.photo import Hints, NoUsableSignal, Photo
 from app.prnu.results import Box
 from app.prnu.signal.borders import find_picture
 from app.prnu.signal.copies import copy_residual
+from app.prnu.signal.detail import enlargement
 from app.prnu.signal.residual import Residual, extract_residual, luminance
 from app.prnu.signal.scene import Scene, read_scene
 from app.prnu.signal.sketch import sketch_and_scenery
+from app.prnu.signal.view import view_of
 
 
 @dataclass(eq=False)
@@ -35,7 +37,21 @@ class Query(Observation):
     def scene(self) -> Scene:
         return read_scene(self.photo.pixels)
 
-    def sketch(self, sensor_side: float | None = None) -> tuple[np.ndarray, float]:
+    @cached_property
+    def enlargement(self) -> float:
+        return enlargement(self.photo.pixels)
+
+    def grey(self, shrink: float = 1) -> np.ndarray:
+        return resample.shrink(luminance(self.photo.pixels)[0], shrink)
+
+    def view(self, shrink: float = 1) -> np.ndarray:
+        return self._view if shrink == 1 else view_of(self.grey(shrink))
+
+    @cached_property
+    def _view(self) -> np.ndarray:
+        return view_of(self.photo.pixels)
+
+    def sketch(self, sensor_side: float | None = None) -> tuple[np.ndarray, np.ndarray]:
         return sketch_and_scenery(self.photo.pixels, sensor_side)
 
     def noise(self, *, finely: bool = False, reduced: bool = False) -> np.ndarray:
@@ -62,26 +78,28 @@ class Query(Observation):
         except NoUsableSignal:
             return None
 
-    def shrunk_residual(self, factor: float) -> Residual:
+    def shrunk_residual(self, shrink: float) -> Residual:
         """The denoiser expects noise at the scale of one pixel, so the pixels are shrunk first."""
-        small = shrink(luminance(self.photo.pixels)[0], factor)
+        small = self.grey(shrink)
         try:
             return extract_residual(small)
         except NoUsableSignal:  # Then this scale finds nothing, and the others still count.
-            return Residual(np.zeros(small.shape, np.float32), 0.0, 0.0)
+            return Residual(
+                np.zeros(small.shape, np.float32), 0.0, 0.0, np.zeros((1, 1), np.float32)
+            )
 
     def save(self, path: Path) -> None:
         """Write a scratch file for ``load``. It is no archive format."""
         photo, residual = self.photo, self.residual
         facts = [asdict(photo.hints), photo.intact_rows, residual.variance, residual.brightness]
         with Path(path).open("wb") as file:
-            for part in (np.array(json.dumps(facts)), self.photo.pixels, self.residual.values):
+            for part in (np.array(json.dumps(facts)), photo.pixels, residual.values, residual.gain):
                 np.save(file, part, allow_pickle=False)
 
     @classmethod
     def load(cls, path: Path) -> "Query":
         with Path(path).open("rb") as file:
-            facts, pixels, values = (np.load(file, allow_pickle=False) for _ in range(3))
+            facts, pixels, values, gain = (np.load(file, allow_pickle=False) for _ in range(4))
         hints, intact_rows, variance, brightness = json.loads(str(facts))
         photo = Photo(pixels, Hints(**hints), intact_rows)
-        return cls(photo, Residual(values, variance, brightness))
+        return cls(photo, Residual(values, variance, brightness, gain))

@@ -1,6 +1,6 @@
 """What the numerics report. Every value is a plain, finite Python value, ready for JSON."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -25,11 +25,6 @@ SupportLevel = Literal[
 Box = tuple[int, int, int, int]  # Left, top, right and bottom, the last two exclusive.
 # With fewer, no fingerprint is graded good, and a no-match carries a warning.
 FEW_REFERENCES = 5
-
-
-def is_partial(warnings: Iterable[Caution]) -> bool:
-    """Say whether a match with these warnings holds for only part of the photo."""
-    return any(warning.code == PARTIAL_EVIDENCE for warning in warnings)
 
 
 @dataclass(frozen=True)

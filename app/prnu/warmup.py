@@ -21,6 +21,7 @@ from app.prnu.search.shift import find_shift
 from app.prnu.signal.residual import luminance
 from app.prnu.signal.scene import read_scene
 from app.prnu.signal.sketch import sketch
+from app.prnu.signal.view import high_pass, view_of
 
 
 def warm_up() -> None:
@@ -43,5 +44,6 @@ def warm_up() -> None:
     strips = window_of(query.photo).strips[:, None]
     correlations(strips.__getitem__, strips.__getitem__)
     Screen(query.residual.values).scores([digest(fingerprint.matrix)], bent=True)
+    view_of(high_pass(query.view()))
     for options in (MatchOptions(), MatchOptions(method="adaptive", variant="dir")):
         match(query, fingerprint, options)

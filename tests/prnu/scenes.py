@@ -7,8 +7,10 @@ import numpy as np
 from PIL import Image
 
 from app.prnu.enrolment import Reference, enrol
+from app.prnu.many.comparison import compare
 from app.prnu.matcher import match
 from app.prnu.options import MatchOptions
+from app.prnu.outcome import outcome_of
 from app.prnu.photo import Hints, Photo
 from app.prnu.query import Query
 from app.prnu.simulate import SimulatedCamera
@@ -42,6 +44,14 @@ def photo(seed=1, shape=SHAPE):
 def examine(pixels, against=None, *, hints=None, on_annulus=None, **options):
     query = Query.from_photo(Photo(pixels, hints or Hints()))
     return match(query, against or fingerprint(), MatchOptions(**options), on_annulus=on_annulus)
+
+
+def compared(first, second):
+    return compare(*(Query.from_photo(Photo(each)) for each in (first, second)), MatchOptions())
+
+
+def outcome(result):
+    return outcome_of(result.verdict, result.support.likelihood_ratio, codes(result))
 
 
 def codes(result):

@@ -112,7 +112,7 @@ def test_memory_does_not_grow_with_the_number_of_references():
             )
 
         tracemalloc.start()
-        enrolment = enrol([Reference(str(shot), SHAPE, load(shot)) for shot in range(count)])
+        enrolment = enrol([Reference(str(shot), SHAPE, load(9 + shot)) for shot in range(count)])
         highest = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         assert enrolment.fingerprint.quality.references_used == count

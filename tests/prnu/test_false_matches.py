@@ -88,7 +88,7 @@ def test_a_shared_artefact_never_gives_a_silent_match(name):
     [
         ("strong dither", None),
         ("JPEG grid", None),
-        ("strong watermark", "concentrated_evidence"),
+        ("strong watermark", None),
         ("strong half-turn symmetry", "high_control"),
         ("mirror symmetry", "high_control"),
     ],

@@ -55,10 +55,10 @@ def test_a_pasted_piece_matches_only_in_part(against):
     assert overlap(mask(result.missing_regions), ~mask([BOX])) > 0.85
 
 
-def test_the_warning_needs_no_map():
+def test_a_match_in_part_has_its_map_unasked():
     result = examine(spliced(photo(), photo(2)))
-    assert "partial_evidence" in codes(result)
-    assert result.missing_regions is None and result.noise_map is None
+    assert "partial_evidence" in codes(result) and result.missing_regions
+    assert examine(photo()).noise_map is None
 
 
 def test_each_of_two_replaced_regions_is_found_along_a_correction():

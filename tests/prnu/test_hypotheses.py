@@ -13,7 +13,7 @@ from tests.prnu.scenes import fingerprint, photo
 
 
 def test_the_shares_add_up_to_the_whole_rate():
-    assert sum(each.share for each in HYPOTHESES) == pytest.approx(1)
+    assert sum(each.share + each.mirrored_share for each in HYPOTHESES) == pytest.approx(1)
 
 
 @pytest.mark.parametrize(

@@ -5,19 +5,13 @@ import pytest
 
 from app.prnu.many import windows
 from app.prnu.many.clustering import cluster, joining_bar
-from app.prnu.many.comparison import compare
 from app.prnu.many.screen import PLAIN_SCORE, Screen, digest
-from app.prnu.options import MatchOptions
 from app.prnu.photo import Photo
 from app.prnu.query import Query
 from app.prnu.simulate import Lens
-from tests.prnu.scenes import SHAPE, camera, codes, fingerprint, jpeg, photo, resized
+from tests.prnu.scenes import SHAPE, camera, codes, compared, fingerprint, jpeg, photo, resized
 
 LENS = Lens(0.07, zoom=1.02)
-
-
-def compared(first, second):
-    return compare(*(Query.from_photo(Photo(each)) for each in (first, second)), MatchOptions())
 
 
 @pytest.mark.parametrize("first", [np.asarray, Lens(-0.05).correct, lambda p: resized(p, 0.75)])
@@ -56,7 +50,7 @@ def test_windows_give_each_pairs_score_both_ways_up():
     z = windows.correlations(strips, strips)
     assert (z[:, 0, 1:] > 8).tolist() == [[False, True, False], [True, False, False]]
     assert np.abs(z[:, :3, 3]).max() < 4
-    noise = windows.as_noise(made[0].strips, SHAPE)
+    noise = windows.middle(windows.as_noise(made[0].strips), SHAPE)
     residual = Query.from_photo(Photo(photo())).residual.values
     assert np.corrcoef(noise.ravel(), residual.ravel())[0, 1] > 0.8
 
@@ -68,10 +62,10 @@ def scores_between(cameras, own, shared=0.0, turns=None):
     return (np.triu(z, 1) + np.triu(z, 1).mT).astype(np.float32)
 
 
-def grouped(z, alike=None):
+def grouped(z, alike=None, judge=lambda *_: "join"):
     count = z.shape[1]
     alike = np.eye(count, dtype=bool) if alike is None else alike
-    return cluster(z * ~alike, alike, np.ones(count), joining_bar(count, 1e-6))
+    return cluster(z * ~alike, alike, np.ones(count), joining_bar(count, 1e-6), judge)
 
 
 def test_faint_photos_join_through_the_group_whichever_way_up_they_lie():
@@ -86,6 +80,19 @@ def test_faint_photos_join_through_the_group_whichever_way_up_they_lie():
 def test_a_faint_likeness_between_two_cameras_does_not_add_up_to_a_merge():
     cameras = np.arange(400) % 2
     assert [len(group) for group in grouped(scores_between(cameras, 9, 0.5)).groups] == [200, 200]
+
+
+@pytest.mark.parametrize(
+    ("ruling", "left"), [("refuse", [1, 2, 3, 4, 5]), ("hold both", [2, 3, 4, 5])]
+)
+def test_the_judge_has_the_last_word_on_a_merge(ruling, left):
+    def judge(larger, smaller):
+        return ruling if 0 in dict([*larger, *smaller]) else "join"
+
+    z = scores_between(np.zeros(6), 12)
+    z[0, 0, 1] = z[0, 1, 0] = 50
+    [group] = grouped(z, judge=judge).groups
+    assert sorted(each.photo for each in group) == left
 
 
 def test_strangers_form_no_group():

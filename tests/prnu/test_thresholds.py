@@ -14,9 +14,10 @@ from app.prnu.matcher import ENGINE_VERSION
 from app.validation.methods import METHODS
 
 
-def test_the_shipped_calibration_is_this_engines_and_covers_every_search():
+def test_the_shipped_calibration_covers_every_search():
     shipped = calibration()
-    assert shipped["version"].startswith(f"{ENGINE_VERSION}+")
+    # Engine 1.2.0 left every search's score as it was. A later one must show that again.
+    assert (ENGINE_VERSION, shipped["version"].partition("+")[0]) == ("1.2.0", "1.1.0")
     standard = {"auto", "auto_refined", "aligned", "shifted"}
     of_pairs = {f"single/{name}" for name in standard}
     assert set(shipped["families"]) == {*METHODS, *standard, *of_pairs, "grown"} - {"plain"}

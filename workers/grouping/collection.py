@@ -1,8 +1,8 @@
 """Every photo's window, and every pair's score. Only a few hundred are in memory at once."""
 
 import json
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import combinations_with_replacement
 
@@ -12,7 +12,10 @@ from app.platform.problems import Problem
 from app.prnu.compute.threads import in_parallel
 from app.prnu.decision.likeness import same_picture_bar
 from app.prnu.many import windows
+from app.prnu.many.clustering import Laid
+from app.prnu.many.merges import Stacked, stacked
 from app.prnu.photo import Hints, NoUsableSignal, Photo, Shape
+from app.prnu.signal.cover import Cover
 from app.records.jobs.models import JobFileRow
 from workers.attempt import Attempt
 from workers.grouping.shelf import Arrays, Shelf
@@ -26,9 +29,13 @@ Span = tuple[slice, slice]
 
 @dataclass(eq=False)
 class Collection:
+    """``covers`` has the blocks to mask in some photos' windows, after so many ``maskings``."""
+
     attempt: Attempt
     files: list[JobFileRow]
     shelf: Shelf
+    covers: dict[int, np.ndarray] = field(default_factory=dict)
+    maskings: int = 0
 
     @property
     def chunks(self) -> range:
@@ -56,11 +63,20 @@ class Collection:
         hints = Hints(jpeg_quality=photo.hints.jpeg_quality, jpeg_table=photo.hints.jpeg_table)
         return Photo(photo.pixels, hints)
 
+    def masked(self, covers: dict[int, np.ndarray]) -> "Collection":
+        """Return the collection with these covered too. Only what they change is scored again."""
+        both = {photo: cells | self.covers.get(photo, False) for photo, cells in covers.items()}
+        return replace(self, covers=self.covers | both, maskings=self.maskings + 1)
+
     def chunk(self, chunk: int, *only: str) -> Arrays:
-        return self.shelf.arrays(f"reading-{chunk}", partial(self._read, chunk), *only)
+        name = self._name(f"reading-{chunk}", [chunk])
+        return self.shelf.arrays(name, partial(self._read, chunk), *only)
 
     def pairs(self, first: int, second: int) -> Arrays:
-        return self.shelf.arrays(f"pairing-{first}-{second}", partial(self._pair, first, second))
+        name = self._name(
+            f"pairing-{first}-{second}", [*self._chunks(first), *self._chunks(second)]
+        )
+        return self.shelf.arrays(name, partial(self._pair, first, second))
 
     def all_pairs(self) -> Iterator[tuple[Span, np.ndarray, np.ndarray]]:
         """Yield each block of the square of all photos: its place, scores and likenesses."""
@@ -74,14 +90,26 @@ class Collection:
             if rows != columns:
                 yield (columns, rows), found["z"].mT, found["alike"].T
 
-    def noise(self, members: list[tuple[int, bool]]) -> np.ndarray:
-        """Return the sum of some photos' windows, each turned half round if it says so."""
-        total = np.zeros((windows.STRIPS, *windows.STRIP_SHAPE), np.int16)
-        for photo, turned in members:
-            chunk, at = divmod(photo, _PHOTOS_A_CHUNK)
-            for strip in range(windows.STRIPS):
-                total[strip] += self._strips(chunk, strip, at, 1)[0, :: -1 if turned else 1]
-        return windows.as_noise(total, self.shape(members[0][0]))
+    def stack(self, members: Sequence[Laid]) -> Stacked:
+        self.attempt.check()
+        return stacked(members, self._window)
+
+    def noise(self, members: Sequence[Laid]) -> np.ndarray:
+        """Return the sum of some photos' windows, cut to the first photo if that is smaller."""
+        return windows.middle(self.stack(members).residual.values, self.shape(members[0][0])).copy()
+
+    def _window(self, photo: int) -> tuple[np.ndarray, np.ndarray]:
+        chunk, at = divmod(photo, _PHOTOS_A_CHUNK)
+        strips = [self._strips(chunk, strip, at, 1)[0] for strip in range(windows.STRIPS)]
+        path, size = self.shelf.folder / self._name(f"looks-{chunk}", [chunk]), windows.LOOKS_SIZE
+        return np.array(strips), np.fromfile(path, np.float16, size, offset=2 * size * at)
+
+    def _name(self, name: str, chunks: Iterable[int]) -> str:
+        covered = {photo // _PHOTOS_A_CHUNK for photo in self.covers}
+        return name if covered.isdisjoint(chunks) else f"{name}-masked-{self.maskings}"
+
+    def _chunks(self, block: int) -> range:
+        return self.chunks[block * _CHUNKS_A_BLOCK : (block + 1) * _CHUNKS_A_BLOCK]
 
     def _positions(self, chunk: int) -> range:
         return range(len(self.files))[chunk * _PHOTOS_A_CHUNK : (chunk + 1) * _PHOTOS_A_CHUNK]
@@ -90,26 +118,26 @@ class Collection:
         positions = self._positions(chunk)
         strips = np.zeros((windows.STRIPS, len(positions), *windows.STRIP_SHAPE), np.int8)
         sketches = np.zeros((len(positions), *windows.SKETCHES_SHAPE), np.int8)
+        looks = np.zeros((len(positions), windows.LOOKS_SIZE), np.float16)
         scenery = np.zeros(len(positions))
 
         def read(at: int) -> dict[str, str] | None:
+            cells = self.covers.get(positions[at])
             try:
-                window = windows.window_of(self.photo(positions[at]))
+                photo = self.photo(positions[at])
+                window = windows.window_of(photo, None if cells is None else Cover(cells))
             except NoUsableSignal as error:
-                problem = no_signal(self.files[positions[at]].filename, error)
-                return {"code": problem.code, "detail": problem.detail}
+                return no_signal(self.files[positions[at]].filename, error).as_stored()
             except Problem as problem:
-                return {"code": problem.code, "detail": problem.detail}
-            strips[:, at], sketches[at], scenery[at] = (
-                window.strips,
-                window.sketches,
-                window.scenery,
-            )
+                return problem.as_stored()
+            strips[:, at], looks[at] = window.strips, window.looks
+            sketches[at], scenery[at] = window.sketches, window.scenery
             return None
 
         errors = in_parallel(read, range(len(positions)))
-        with self.shelf.writing(f"strips-{chunk}") as file:
-            file.write(strips.data)
+        for name, values in (("strips", strips), ("looks", looks)):
+            with self.shelf.writing(self._name(f"{name}-{chunk}", [chunk])) as file:
+                file.write(values.data)
         return {"sketches": sketches, "scenery": scenery, "errors": json.dumps(errors)}
 
     def _strips(
@@ -117,11 +145,12 @@ class Collection:
     ) -> np.ndarray:
         held = len(self._positions(chunk))
         offset, size = (strip * held + first) * _STRIP_BYTES, (count or held) * _STRIP_BYTES
-        values = np.fromfile(self.shelf.folder / f"strips-{chunk}", np.int8, size, offset=offset)
+        path = self.shelf.folder / self._name(f"strips-{chunk}", [chunk])
+        values = np.fromfile(path, np.int8, size, offset=offset)
         return values.reshape(-1, *windows.STRIP_SHAPE)
 
     def _block(self, block: int) -> tuple[windows.Strips, np.ndarray, np.ndarray]:
-        chunks = self.chunks[block * _CHUNKS_A_BLOCK : (block + 1) * _CHUNKS_A_BLOCK]
+        chunks = self._chunks(block)
         read = [self.chunk(chunk) for chunk in chunks]
 
         def strips(strip: int) -> np.ndarray:

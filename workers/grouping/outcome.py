@@ -19,6 +19,7 @@ from app.prnu.results import Caution
 from app.prnu.search.methods import plain
 from app.records.jobs.schemas import JobError
 from workers.grouping.collection import Collection
+from workers.grouping.merging import Merged
 from workers.grouping.sorting import Sorting
 
 _MOST_CELLS = 120
@@ -28,6 +29,10 @@ Members = dict[int, tuple[Literal["aligned", "search"], float]]
 
 def result_of(sorting: Sorting) -> GroupingResult:
     collection, copies = sorting.collection, sorting.clusters.copies
+    concerned = {
+        "shared_overlay": sorting.merged.overlaid,
+        "stronger_than_a_sensor": sorting.merged.doubted,
+    }
 
     def image(at: int) -> dict[str, Any]:
         file = collection.files[at]
@@ -36,6 +41,7 @@ def result_of(sorting: Sorting) -> GroupingResult:
             "filename": file.filename,
             "sha256": file.sha256,
             "copy_of": copies.get(at),
+            "warning_codes": [code for code, photos in concerned.items() if at in photos],
         }
 
     members, errors = _members(sorting), collection.errors
@@ -64,7 +70,7 @@ def result_of(sorting: Sorting) -> GroupingResult:
         threshold=sorting.bar,
         false_match_rate=describe_rate(SINGLE + plain.FAMILY, sorting.rate, 1, "wrong merge"),
         similarity=_similarity(collection, grouped + loose),
-        warnings=_warnings(len(copies), len(unusable), len(errors)),
+        warnings=_warnings(sorting.merged, len(unusable), len(errors)),
         engine_version=ENGINE_VERSION,
     )
 
@@ -98,7 +104,20 @@ def _similarity(collection: Collection, order: list[int]) -> Similarity:
     return Similarity(cells=(sums / pairs).round(1).tolist(), photos=len(order))
 
 
-def _warnings(copies: int, unusable: int, total: int) -> list[Caution]:
+def _warnings(merged: Merged, unusable: int, total: int) -> list[Caution]:
+    copies, overlaid, doubted = map(len, (merged.clusters.copies, merged.overlaid, merged.doubted))
+    overlay = Caution(
+        "shared_overlay",
+        f"{overlaid:,} of the {total:,} files share something visible with another, such as a "
+        "watermark, stamp, logo, frame or unmoved background. It was masked, and they were grouped "
+        "by the rest.",
+    )
+    grain = Caution(
+        "stronger_than_a_sensor",
+        f"{doubted:,} of the {total:,} files agree with another more than a sensor explains, "
+        "as when a filter adds the same grain to every picture. That agreement joined no photos.",
+        "Look for copies that have not been through a filter, and group those.",
+    )
     same_picture = Caution(
         "same_picture",
         f"{copies:,} of the {total:,} files show the same picture as another. Such photos agree "
@@ -109,4 +128,5 @@ def _warnings(copies: int, unusable: int, total: int) -> list[Caution]:
         "photos_left_out",
         f"{unusable:,} of the {total:,} files could not be used. Each is listed with its reason.",
     )
-    return [same_picture] * bool(copies) + [left_out] * bool(unusable)
+    counted = {grain: doubted, overlay: overlaid, same_picture: copies, left_out: unusable}
+    return [warning for warning, count in counted.items() if count]

@@ -1,7 +1,7 @@
-"""From the scores of all pairs to groups, and then the radial search for what is left over."""
+"""The groups that merges made, and then the radial search for what is left over."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from app.prnu.enrolment import Reference, enrol
 from app.prnu.fingerprint import Fingerprint
-from app.prnu.many.clustering import Clusters, Member, cluster, joining_bar
+from app.prnu.many.clustering import Clusters, Member, joining_bar
 from app.prnu.many.screen import Digest, Screen, digest
 from app.prnu.maps.framing import layouts
 from app.prnu.matcher import match
@@ -19,6 +19,7 @@ from app.prnu.query import Query
 from app.prnu.results import FingerprintQuality
 from app.records.fingerprints import digests
 from workers.grouping.collection import Collection
+from workers.grouping.merging import Merged, merged
 from workers.grouping.shelf import Arrays
 
 _LEFTOVERS_A_STEP, _MOST_REFERENCES, _LIKELIEST_GROUPS = 12, 10, 2
@@ -43,7 +44,7 @@ class Placement(NamedTuple):
 class Sorting:
     """Half of the ``rate`` goes to merges on the sensor's grid, and half to the radial search."""
 
-    collection: Collection
+    unmasked: Collection
     rate: float
 
     @property
@@ -51,10 +52,16 @@ class Sorting:
         return joining_bar(len(self.collection.files), self.rate / 2)
 
     @cached_property
+    def merged(self) -> Merged:
+        return merged(self.unmasked, self.rate / 2)
+
+    @property
+    def collection(self) -> Collection:
+        return self.merged.collection
+
+    @property
     def clusters(self) -> Clusters:
-        stored = json.loads(str(self.collection.shelf.arrays("clusters", self._cluster)["json"]))
-        groups = [[Member(**member) for member in group] for group in stored["groups"]]
-        return Clusters(groups, {int(copy): of for copy, of in stored["copies"].items()})
+        return self.merged.clusters
 
     @cached_property
     def leftovers(self) -> list[Leftover]:
@@ -75,14 +82,6 @@ class Sorting:
 
         stored = json.loads(str(self.collection.shelf.arrays(f"searching-{step}", place)["json"]))
         return [Placement(Leftover(*leftover), *rest) for leftover, *rest in stored]
-
-    def _cluster(self) -> Arrays:
-        count = len(self.collection.files)
-        z, alike = np.empty((2, count, count), np.float32), np.empty((count, count), bool)
-        for (rows, columns), scores, same in self.collection.all_pairs():
-            z[:, rows, columns], alike[rows, columns] = scores, same
-        areas = np.array([np.prod(self.collection.shape(at)) for at in range(count)])
-        return {"json": json.dumps(asdict(cluster(z, alike, areas, self.bar)))}
 
     def _references(self, group: int) -> list[Member]:
         originals = [m for m in self.clusters.groups[group] if m.photo not in self.clusters.copies]
@@ -112,7 +111,10 @@ class Sorting:
         photo, group = leftover
         shape, targets = self.collection.shape(photo), self._digests[:group]
         noise = self.collection.noise([(photo, False)]) if group is None else self._noise(group)
-        scores = Screen(noise, shape).scores(targets, bent=True)
+        scores = np.maximum(
+            Screen(noise, shape).scores(targets, bent=True),
+            Screen(noise[:, ::-1].copy(), shape).scores(targets, bent=False),
+        )
         ranked = sorted(range(len(targets)), key=lambda at: -scores[at])
         if group is None:
             return ranked[:_LIKELIEST_GROUPS]
@@ -134,8 +136,7 @@ class Sorting:
                 found = match(query, self._fingerprint(target), options)
             except NoUsableSignal:
                 continue
-            copied = any(each.code == "query_resembles_reference" for each in found.warnings)
-            if found.verdict == "match" and not copied:
+            if found.verdict == "match":
                 return Placement(leftover, target, found.cpce)
         return None
 

@@ -23,7 +23,7 @@ def run_grouping(attempt: Attempt, memory: WorkerMemory) -> None:
     for stage, steps in _stages(sorting):
         attempt.begin(stage)
         names = ["-".join([stage, *map(str, step)]) for step in steps]
-        waiting = [name for name in names if not sorting.collection.shelf.has(name)]
+        waiting = [name for name in names if not sorting.unmasked.shelf.has(name)]
         if len(waiting) > 1:
             fan_out(attempt, stage, partial(_parts, waiting))
             return
@@ -50,8 +50,9 @@ def _sorting(attempt: Attempt, job: JobRow) -> Sorting:
 
 def _stages(sorting: Sorting) -> Iterator[tuple[str, list[tuple[int, ...]]]]:
     """A stage's steps are known only once the stage before it is done."""
-    yield "reading", [(chunk,) for chunk in sorting.collection.chunks]
-    yield "pairing", list(sorting.collection.block_pairs)
+    yield "reading", [(chunk,) for chunk in sorting.unmasked.chunks]
+    yield "pairing", list(sorting.unmasked.block_pairs)
+    sorting.unmasked.attempt.begin("merging")
     yield "searching", [(step,) for step in sorting.steps]
 
 
@@ -60,9 +61,9 @@ def _take_step(sorting: Sorting, name: str) -> None:
     if stage == "searching":
         sorting.placements(*map(int, numbers))
     elif stage == "pairing":
-        sorting.collection.pairs(*map(int, numbers))
+        sorting.unmasked.pairs(*map(int, numbers))
     else:
-        sorting.collection.chunk(int(numbers[0]))
+        sorting.unmasked.chunk(int(numbers[0]))
 
 
 def _parts(steps: list[str], session: Session, job: JobRow) -> list[JobRow]:

@@ -72,6 +72,8 @@ class Bundle:
                 yield Line(
                     "skipped", f"{about}: it needs engine {engine}, and this is {ENGINE_VERSION}"
                 )
+            elif any(w["code"] == "query_resembles_reference" for w in job["result"]["warnings"]):
+                yield Line("skipped", f"{about}: a copy is scored from the references themselves")
             elif (score := self._score(job, [photos[f["sha256"]] for f in job["files"]])) is None:
                 yield Line("skipped", f"{about}: its fingerprint has been erased")
             else:

@@ -13,7 +13,7 @@ from app.prnu.maps.finding import Finding
 # As a share of the threshold: where searching on is no longer worth its time.
 _DECISIVE = 2.0
 # A score that this share of wrong cameras exceed adds nothing to the likelihood ratio.
-_COMMONPLACE = 0.2
+_COMMONPLACE, _RARER_IF_MIRRORED = 0.2, 8
 
 
 @dataclass(eq=False)
@@ -62,7 +62,11 @@ class Candidate:
         """Say that the search saw no more than noise, so that no pixels need be scored."""
         if (estimate := self.finding.estimate) is None:
             return False
-        return estimate < null_model(self.finding.family).score_at(_COMMONPLACE, self.megapixels)
+        # A mirror image has less of the rate, and so must be rarer to count for anything.
+        common = _COMMONPLACE / (
+            _RARER_IF_MIRRORED if self.finding.mapping.orientation.mirrored else 1
+        )
+        return estimate < null_model(self.finding.family).score_at(common, self.megapixels)
 
     @property
     def decisive(self) -> bool:

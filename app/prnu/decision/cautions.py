@@ -8,6 +8,7 @@ import numpy as np
 from app.prnu.decision.evidence import Scrutiny
 from app.prnu.decision.prediction import Prediction
 from app.prnu.decision.presence import Presence
+from app.prnu.decision.thresholds import LOWEST_THRESHOLD
 from app.prnu.maps.framing import Layout
 from app.prnu.observation import Observation
 from app.prnu.options import MatchOptions, TrackerSettings
@@ -18,6 +19,10 @@ from app.prnu.results import FEW_REFERENCES, PARTIAL_EVIDENCE, Caution, Fingerpr
 _TELLING_GAIN = 2.0
 _GOOD_JPEG_QUALITY = 90
 _NOTABLE_PATCH_SHARE = 0.15
+_ADVICE = {
+    "photo_small": "Look for a larger copy.",
+    "photo_compressed": "Look for an earlier copy.",
+}
 
 
 def artefact_cautions(scrutiny: Scrutiny, cpce: float, threshold: float) -> Iterator[Caution]:
@@ -47,7 +52,8 @@ def settings_cautions(options: MatchOptions) -> Iterator[Caution]:
         yield Caution(
             "uncalibrated_settings",
             "The tracker's settings are not those that the threshold was calibrated with, so the "
-            "stated false-match rate may not hold. Check it with annulus validate.",
+            "stated false-match rate may not hold.",
+            "Check it with annulus validate.",
         )
 
 
@@ -55,9 +61,10 @@ def weak_photo_cautions(
     prediction: Prediction, sensor_megapixels: float, threshold: float
 ) -> Iterator[Caution]:
     """If a true match could have been missed, name what in the photo cost it most."""
-    if prediction.low > threshold:
+    if prediction.low > threshold and prediction.enlargement == 1:
         return
     scene, quality = prediction.scene, prediction.jpeg_quality
+    real = f"{prediction.real_megapixels:.2g} megapixels"
     faults = {
         "photo_dark": (
             replace(prediction, scene=scene.brightened()),
@@ -74,21 +81,31 @@ def weak_photo_cautions(
             "The photo is full of fine detail or grain, which drowns sensor noise. Without that",
         ),
         "photo_small": (
-            replace(prediction, megapixels=sensor_megapixels),
-            f"Only {prediction.megapixels:.2f} megapixels could be compared, so look for a larger "
-            "copy. At the sensor's size",
+            replace(prediction, megapixels=sensor_megapixels, enlargement=1.0),
+            f"The photo seems enlarged or smoothed, and holds the detail of only about {real}. At "
+            "the sensor's size"
+            if prediction.enlargement > 1
+            else f"Only {real} could be compared. At the sensor's size",
         ),
         "photo_compressed": (
             replace(prediction, jpeg_quality=_GOOD_JPEG_QUALITY),
-            f"The photo is heavily compressed (JPEG quality about {quality}), so look for an "
-            "earlier copy. Without that",
+            f"The photo is heavily compressed (JPEG quality about {quality}). Without that",
         ),
     }
     for code, (mended, cause) in faults.items():
         if (gain := (mended.z / prediction.z) ** 2) >= _TELLING_GAIN:
-            yield Caution(
-                code, f"{cause}, a true photo would score about {gain:.0f} times as much."
-            )
+            finding = f"{cause}, a true photo would score about {gain:,.0f} times as much."
+            yield Caution(code, finding, _ADVICE.get(code, ""))
+
+
+def silent_photo_cautions(prediction: Prediction) -> Iterator[Caution]:
+    if prediction.high < LOWEST_THRESHOLD:
+        yield Caution(
+            "too_little_signal",
+            "This photo could hardly have matched even if this camera took it, so the test says "
+            "nothing about the camera.",
+            "Look for a better copy of the photo, or enrol more references.",
+        )
 
 
 def presence_cautions(presence: Presence) -> Iterator[Caution]:
@@ -96,9 +113,19 @@ def presence_cautions(presence: Presence) -> Iterator[Caution]:
         yield Caution(
             PARTIAL_EVIDENCE,
             f"The sensor's noise is missing from about {share:.0%} of the photo, where it should "
-            "have shown. The match holds only for the part that has it. The rest may come from "
+            "have shown. The result holds only for the part that has it. The rest may come from "
             "another picture, or have been retouched, or blended by the camera from other frames.",
         )
+
+
+def resemblance_caution(names: list[str], *, left_out: bool) -> Caution:
+    listed, several = ", ".join(f"“{name}”" for name in names), len(names) > 1
+    finding = (
+        f"The photo looks like a copy of the reference photo{'s' * several} {listed}, or a near "
+        "repeat of that shot."
+    )
+    scored = " It was scored against a fingerprint made from the other references alone."
+    return Caution("query_resembles_reference", finding + scored * left_out)
 
 
 def excess_cautions(prediction: Prediction, cpce: float) -> Iterator[Caution]:
@@ -113,38 +140,44 @@ def excess_cautions(prediction: Prediction, cpce: float) -> Iterator[Caution]:
 
 
 def weak_fingerprint_cautions(quality: FingerprintQuality) -> Iterator[Caution]:
-    remedy = "A true match may not have shown. Enrol more photos of a bright, even surface."
+    missed, advice = (
+        "A true match may not have shown.",
+        "Enrol more photos of a bright, even surface.",
+    )
     if 0 < quality.references_used < FEW_REFERENCES:
         yield Caution(
             "few_references",
             f"The fingerprint rests on only {quality.references_used} of the "
-            f"{FEW_REFERENCES} or more references that it needs. {remedy}",
+            f"{FEW_REFERENCES} or more references that it needs. {missed}",
+            advice,
         )
     elif quality.grade == "weak":
-        yield Caution("weak_fingerprint", f"The references agree only faintly. {remedy}")
+        yield Caution("weak_fingerprint", f"The references agree only faintly. {missed}", advice)
 
 
 def unsearched_cautions(
     query: Observation, sensor: Shape, layout: Layout, options: MatchOptions
 ) -> Iterator[Caution]:
     """Name geometry that the search could not have seen through."""
+    automatic = "" if options.method == "auto" else "the automatic method"
     if layout.framing in ("centred_crop", "wider_than_fingerprint"):
-        wider = "exhaustive" if options.reaches("thorough") else "thorough"
-        remedy = (
-            "An edit cannot be found if it changed the perspective, or lost the middle of a "
-            "lens-corrected frame."
-            if options.reaches("exhaustive")
-            else f"Try method=auto with search={wider}, which sees through more edits."
-        )
-        yield Caution(
-            "size_unexplained",
+        wider = f"the {'exhaustive' if options.reaches('thorough') else 'thorough'} search"
+        finding = (
             f"The photo is {query.shape[1]}×{query.shape[0]} and the fingerprint "
-            f"{sensor[1]}×{sensor[0]}, and no crop that was tried explains that. {remedy}",
+            f"{sensor[1]}×{sensor[0]}, and no crop that was tried explains that."
         )
+        advice = f"Run it again with {' and '.join(filter(None, [automatic, wider]))}."
+        if options.reaches("exhaustive"):
+            finding += (
+                " An edit cannot be found if it changed the perspective, or lost the middle of a "
+                "lens-corrected frame."
+            )
+            advice = ""
+        yield Caution("size_unexplained", finding, advice)
     if zoom := query.hints.zoom:
-        remedy = "" if options.method == "auto" else " Only method=auto searches for it."
         yield Caution(
             "digital_zoom",
             f"The photo's EXIF reports a digital zoom of {zoom:.3g}×, which makes a true match "
-            f"harder to find.{remedy}",
+            "harder to find.",
+            automatic and f"Run it again with {automatic}.",
         )

@@ -6,14 +6,16 @@ from itertools import pairwise
 import numpy as np
 
 from app.prnu.maps.finding import Finding
-from app.prnu.maps.radial import Point, frame_centre, half_diagonal
+from app.prnu.maps.radial import Point, frame_centre
 from app.prnu.photo import Shape
 from app.prnu.results import Box, Geometry
 
 _POINTS_A_SIDE = 6
 
 
-def describe_geometry(finding: Finding, query: Shape, sensor: Shape, box: Box | None) -> Geometry:
+def describe_geometry(
+    finding: Finding, query: Shape, sensor: Shape, box: Box | None, *, corrected: bool
+) -> Geometry:
     """``query`` is the shape of what was compared, which lies in ``box`` if there were borders."""
     frame, mapping = finding.frame, finding.mapping
     centre = _unshrunk(mapping.query_centre, frame.query.shape, frame.query_shrink, query)
@@ -40,8 +42,9 @@ def describe_geometry(finding: Finding, query: Shape, sensor: Shape, box: Box | 
         picture_box=box,
         outline_px=list(map(_rounded, outline)),
         sensor_px=(sensor[1], sensor[0]),
+        lens_corrected=corrected,
     )
-    return replace(geometry, description=_in_words(geometry, _is_corrected(finding)))
+    return replace(geometry, description=_in_words(geometry))
 
 
 def _edge(shape: Shape) -> np.ndarray:
@@ -52,14 +55,7 @@ def _edge(shape: Shape) -> np.ndarray:
     return np.concatenate(sides)
 
 
-def _is_corrected(finding: Finding) -> bool:
-    """Say whether the curve bends by a pixel or more, beyond any change of scale."""
-    radius = np.linspace(0, 0.7 * half_diagonal(finding.frame.query.shape), 20)
-    moved = finding.mapping.reference_radius(radius) - radius
-    return bool(np.ptp(moved - radius * (moved @ radius) / (radius @ radius)) >= 1)
-
-
-def _in_words(geometry: Geometry, corrected: bool) -> str:
+def _in_words(geometry: Geometry) -> str:
     assert geometry.sensor_px
     x, y = np.clip(geometry.outline_px, 0, geometry.sensor_px).T
     kept = abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2 / np.prod(geometry.sensor_px)
@@ -67,7 +63,7 @@ def _in_words(geometry: Geometry, corrected: bool) -> str:
     way = "anticlockwise" if degrees > 0 else "clockwise"
     whole = geometry.framing in ("full_frame", "resized", "wider_than_fingerprint")
     steps = {
-        "corrected for lens distortion": corrected,
+        "corrected for lens distortion": geometry.lens_corrected,
         "mirrored": geometry.mirrored,
         f"turned {geometry.turn_degrees}° anticlockwise": geometry.turn_degrees,
         f"rotated {abs(degrees):.2f}° {way}": abs(degrees) >= 0.01,

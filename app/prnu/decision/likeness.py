@@ -1,6 +1,6 @@
 """Tell whether a photo is a copy of one of the fingerprint's references, or of another photo."""
 
-from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,10 +8,17 @@ from app.prnu.fingerprint import Sketches
 from app.prnu.maps.finding import Finding
 from app.prnu.maps.grids import places, sampled
 from app.prnu.observation import Observation
-from app.prnu.results import Caution
+from app.prnu.signal.cover import Cover
+from app.prnu.signal.overlay import widened
 
 # With few references, less of what they share can be taken out, so more is asked.
 _COPY_CORRELATION, _MORE_IF_ALONE = 0.2, 0.15
+# Unrelated scenes stay under this, and a mark that is on one reference alone passes it.
+_MARK_CORRELATION = 0.06
+# What a copy shares is masked like an overlay, and leaves only the blankest parts to tell by.
+_BESIDE_A_MASK, _LEAST_BESIDE = 0.6, 0.08
+# Compression may flatten those parts. But no overlay makes even two flat fields so alike as this.
+_MORE_THAN_AN_OVERLAY = 0.76
 
 
 def same_picture_bar(scenery: np.ndarray | float) -> np.ndarray:
@@ -22,33 +29,68 @@ def same_picture_bar(scenery: np.ndarray | float) -> np.ndarray:
     return np.asarray(np.interp(scenery, (0, 0.5), (0.8, 0.25)))
 
 
-def likeness_cautions(
-    picture: Observation, finding: Finding, sketches: Sketches
-) -> Iterator[Caution]:
+def is_same_picture(
+    finding: Finding, picture: Observation, other: Observation, shared: list[Cover]
+) -> bool:
+    """Two pictures with one watermark look alike too, but not beside what they have ``shared``."""
+    own, at = _laid(picture, finding)
+    trace, scenery = other.sketch()
+    theirs, shows = sampled(trace, at), sampled(scenery.astype(np.float32), at)
+    if (whole := _correlation(own, theirs)) <= same_picture_bar(scenery.mean()):
+        return False
+    if not shared or whole > _MORE_THAN_AN_OVERLAY:
+        return True
+    step = picture.shape[1] / own.shape[1]
+    beside = ~widened(np.any([each.over(own.shape, step) for each in shared], axis=0))
+    if beside.mean() < _LEAST_BESIDE:
+        return True
+    bar = min(_BESIDE_A_MASK, float(same_picture_bar(shows[beside].mean())))
+    return _correlation(own[beside], theirs[beside]) > bar
+
+
+class Likeness(NamedTuple):
+    """How a picture's sketch correlates with each reference's.
+
+    What all the other references share, such as dust, is taken out of ``alone``.
+    """
+
+    whole: np.ndarray
+    alone: np.ndarray
+
+    @property
+    def copied(self) -> list[int]:
+        """Return the positions of the references that the picture copies or nearly repeats."""
+        bar = _COPY_CORRELATION + _MORE_IF_ALONE / max(len(self.alone), 1)
+        return list(map(int, np.flatnonzero(self.alone > bar)))
+
+    def likeliest_marked(self, *, suspected: bool) -> list[int]:
+        """Return the reference, if any, that is worth searching for a mark that the picture has."""
+        if self.alone.max(initial=0) > _MARK_CORRELATION:
+            return [int(self.alone.argmax())]
+        return [int(self.whole.argmax())] if suspected and self.whole.size else []
+
+
+def likeness(finding: Finding, picture: Observation, sketches: Sketches) -> Likeness:
     if not sketches:
-        return
-    correlations = likeness(picture, finding, sketches)
-    if correlations.max() > _COPY_CORRELATION + _MORE_IF_ALONE / len(sketches):
-        name = sketches[correlations.argmax()][0]
-        yield Caution(
-            "query_resembles_reference",
-            f"The photo looks like a copy of the reference photo “{name}”, "
-            "or a near repeat of that shot. A copy matches whatever camera took it. Enrol the "
-            "camera again without that reference, and repeat the match.",
-        )
-
-
-def likeness(picture: Observation, finding: Finding, sketches: Sketches) -> np.ndarray:
-    """Correlate the photo with each reference, less what all of them share, such as dust."""
-    frame = finding.frame
-    own = picture.sketch(max(frame.reference.shape) * frame.query_shrink)[0]
-    at = places(own.shape, finding.mapping, frame.query.shape, frame.reference.shape)[::2, ::2]
-    photo = own[::2, ::2].ravel().astype(np.float32)
-    references = np.array([sampled(each, at).ravel() for _, each in sketches])
-    total, found = references.sum(axis=0), []
+        return Likeness(np.zeros(0), np.zeros(0))
+    own, at = _laid(picture, finding)
+    photo = own[::2, ::2].ravel()
+    references = np.array([sampled(each, at[::2, ::2]).ravel() for _, each in sketches])
+    total, alone = references.sum(axis=0), []
     for reference in references:
         shared = total - reference
         shared /= np.linalg.norm(shared) + 1e-6
-        a, b = (each - shared * (each @ shared) for each in (photo, reference))
-        found.append(a @ b / (np.linalg.norm(a) * np.linalg.norm(b) + 1e-6))
-    return np.array(found)
+        apart = (each - shared * (each @ shared) for each in (photo, reference))
+        alone.append(_correlation(*apart))
+    return Likeness(np.array([_correlation(photo, each) for each in references]), np.array(alone))
+
+
+def _laid(picture: Observation, finding: Finding) -> tuple[np.ndarray, np.ndarray]:
+    """Return the picture's sketch, and where each of its cells lies in the reference."""
+    frame = finding.frame
+    own = picture.sketch(max(frame.reference.shape) * frame.query_shrink)[0].astype(np.float32)
+    return own, places(own.shape, finding.mapping, frame.query.shape, frame.reference.shape)
+
+
+def _correlation(a: np.ndarray, b: np.ndarray) -> float:
+    return float(np.vdot(a, b) / (np.linalg.norm(a) * np.linalg.norm(b) + 1e-6))

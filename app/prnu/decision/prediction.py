@@ -27,12 +27,21 @@ _CHANCE_Z = 5.0
 _CEILING, _CEILING_IF_RESIZED = 2.0, 3.5
 
 
+def predicted_z(
+    strength: float, clarity: float, megapixels: float, usual_step: float, own_step: float
+) -> float:
+    """The steps are ``jpeg_step`` of the references that showed ``strength``, and of this photo."""
+    kept = min(1, usual_step / own_step) ** _COMPRESSION_POWER
+    return max(float(strength * clarity * kept * math.sqrt(megapixels)), 0.01)
+
+
 @dataclass(frozen=True)
 class Prediction:
     """The z-score of a true photo, as a log-normal variable.
 
     ``megapixels`` is how many could be compared, and ``resized`` says that they are not the
     sensor's own. A resized photo keeps much of some cameras' noise and little of others'.
+    An enlarged one counts only for its real detail, of which each pixel is ``enlargement`` wide.
     """
 
     scene: Scene
@@ -40,6 +49,7 @@ class Prediction:
     megapixels: float
     jpeg_quality: int | None
     resized: bool
+    enlargement: float = 1.0
 
     @property
     def basis(self) -> Literal["references", "agreement", "other_cameras"]:
@@ -57,11 +67,14 @@ class Prediction:
         return _USUAL_STRENGTH
 
     @property
+    def real_megapixels(self) -> float:
+        return self.megapixels / self.enlargement**2
+
+    @property
     def z(self) -> float:
-        usual = jpeg_step(self.quality.strength.jpeg_quality if self.quality.strength else None)
-        kept = min(1, usual / jpeg_step(self.jpeg_quality)) ** _COMPRESSION_POWER
-        z = self.strength * self.scene.mean_clarity * kept * math.sqrt(self.megapixels)
-        return max(float(z), 0.01)
+        usual = self.quality.strength.jpeg_quality if self.quality.strength else None
+        steps = jpeg_step(usual), jpeg_step(self.jpeg_quality)
+        return predicted_z(self.strength, self.scene.mean_clarity, self.real_megapixels, *steps)
 
     @property
     def spread(self) -> float:
@@ -80,7 +93,7 @@ class Prediction:
     @property
     def cpce(self) -> float:
         """A strong match adds to the scatter of its own blocks, which holds its score down."""
-        return self.z**2 / (1 + _UNEVENNESS * (self.z * BLOCK) ** 2 / (1e6 * self.megapixels))
+        return self.z**2 / (1 + _UNEVENNESS * (self.z * BLOCK) ** 2 / (1e6 * self.real_megapixels))
 
     @property
     def low(self) -> float:
@@ -102,7 +115,7 @@ class Prediction:
         if not (strength := self.quality.strength):
             if self.basis == "other_cameras":
                 return None
-            bright = replace(self, scene=self.scene.brightened())
+            bright = replace(self, scene=self.scene.brightened(), enlargement=1.0)
             best = bright.z * math.exp(_RANGE_DEVIATIONS * _FROM_AGREEMENT)
         else:
             best = max(strength.highest * math.sqrt(self.megapixels), self.z)

@@ -1,4 +1,4 @@
-"""Find the parts of a matched photo that should show the sensor's noise, and do not."""
+"""Find the parts of a photo that should show the sensor's noise, and do not."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from app.prnu.decision.prediction import Prediction
 from app.prnu.maps.blocks import tile_sums
 from app.prnu.maps.finding import Finding
 from app.prnu.maps.grids import places, sampled
+from app.prnu.photo import Shape
 from app.prnu.results import Box, NoiseMap
 
 _TILES = 28
@@ -70,6 +71,15 @@ class Presence:
         able = self.predicted > _ABLE**2 * self.predicted.mean()
         return np.select([~able, missing, present], ["?", "-", "+"], "?")
 
+    def held(self, blocks: Shape) -> np.ndarray:
+        """Return which of a grid of blocks lie well outside the gaps."""
+        near_a_gap = ndimage.maximum_filter(self._mask(self.gaps), 3)
+        rows, columns = (
+            np.arange(size) * tiles // size
+            for size, tiles in zip(blocks, near_a_gap.shape, strict=True)
+        )
+        return np.asarray(~near_a_gap[np.ix_(rows, columns)])
+
     def regions(self, picture: Box) -> list[Box]:
         """Return the gaps in pixels, each trimmed to the tiles that could have shown the noise."""
         origin, size = np.array(picture[:2]), np.subtract(picture[2:], picture[:2])
@@ -121,8 +131,9 @@ def measure_presence(
         np.arange(size) * cells // size
         for size, cells in zip(blocks.shape, scene.level.shape, strict=True)
     )
-    # A block's scatter is nought wherever the photo or the fingerprint has nothing to compare.
-    variance = ndimage.uniform_filter(np.square(blocks, dtype=float), 6).clip(0) * (blocks != 0)
+    # A block is nought where there is nothing to compare, and its neighbours may have little.
+    live = ndimage.minimum_filter(blocks != 0, 3)
+    variance = ndimage.uniform_filter(np.square(blocks, dtype=float), 6).clip(0) * live
     grid = tile_sums(blocks, _TILES).shape
     at = places(grid, finding.mapping, frame.query.shape, frame.reference.shape)
     share = sampled(coverage, at, "nearest")
@@ -143,7 +154,7 @@ def measure_presence(
 
 
 def unmapped(picture: Box) -> NoiseMap:
-    statement = "With no match, no part of the photo can be said to hold or lack the noise."
+    statement = "With no support, no part of the photo can be said to hold or lack the noise."
     return NoiseMap(picture, ["?"], statement)
 
 

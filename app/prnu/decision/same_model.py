@@ -1,6 +1,6 @@
 """Score a finding's map against other cameras of the same model, as a control."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,9 +22,15 @@ class Sibling:
     load: Callable[[], np.ndarray]
 
 
-def score_siblings(
-    finding: Finding, sensor: Shape, siblings: Sequence[Sibling]
-) -> list[SameModelControl]:
+@dataclass(frozen=True, eq=False)
+class Control:
+    """``blocks`` are its shares of the z-score."""
+
+    score: SameModelControl
+    blocks: np.ndarray
+
+
+def score_siblings(finding: Finding, sensor: Shape, siblings: Sequence[Sibling]) -> list[Control]:
     """Return their scores, highest first. Each is tried both ways up."""
     frame, controls = finding.frame, []
     for sibling in siblings:
@@ -36,27 +42,44 @@ def score_siblings(
             orientation=finding.mapping.orientation.flipped(True, True),
             reference_centre=(width - 1 - x, height - 1 - y),
         )
-        z = max(correlate(frame.query, reference, each).sum() for each in (finding.mapping, turned))
+        ways = (correlate(frame.query, reference, each) for each in (finding.mapping, turned))
+        blocks = max(ways, key=np.ndarray.sum)
         names = sibling.camera_id, sibling.camera_label, sibling.fingerprint_id
-        controls.append(SameModelControl(*names, signed_square(z)))
-    return sorted(controls, key=lambda control: -control.cpce)
+        controls.append(Control(SameModelControl(*names, signed_square(blocks.sum())), blocks))
+    return sorted(controls, key=lambda control: -control.score.cpce)
 
 
-def shared_z(controls: list[SameModelControl]) -> float:
-    """Return the part of the z-score that a pattern of the model could account for."""
-    return float(np.sqrt(controls[0].cpce)) if _is_high(controls) else 0.0
+def shared_z(controls: list[Control], held: np.ndarray) -> float:
+    """Return the part of the z-score that a pattern of the model could account for.
+
+    Such a pattern lies where this sensor's noise is ``held``. Elsewhere it explains nothing.
+    """
+    parts = (control.blocks[held] for control in controls)
+    high = (part for part in parts if signed_square(part.sum()) > _bar(controls) * (part @ part))
+    return max((float(part.sum()) for part in high), default=0.0)
 
 
-def same_model_cautions(controls: list[SameModelControl]) -> Iterator[Caution]:
-    if _is_high(controls):
-        yield Caution(
-            "same_model_control",
-            f"The photo scores {controls[0].cpce:.0f} against “{controls[0].camera_label}”, "
-            "another camera of this model. Either that camera took it, or one device is enrolled "
-            "twice, or the model leaves a pattern that is not sensor noise. The threshold was "
-            "raised to discount it. If the two are one device, give both its serial number.",
+def same_model_cautions(controls: list[Control], discounted_z: float) -> list[Caution]:
+    if not controls or not (discounted_z or controls[0].score.cpce > _bar(controls)):
+        return []
+    highest = controls[0].score
+    scores = (
+        f"The photo scores {highest.cpce:.0f} against “{highest.camera_label}”, another camera of "
+        "this model."
+    )
+    if not discounted_z:
+        finding = (
+            f"{scores} That score comes from the part that lacks this sensor's noise, so the "
+            "picture may have been put together from photos of both."
         )
+        return [Caution("same_model_control", finding, "Match the photo against that camera too.")]
+    finding = (
+        f"{scores} Either that camera took it, or one device is enrolled twice, or the model "
+        "leaves a pattern that is not sensor noise. The threshold was raised to discount it."
+    )
+    advice = "If the two are one device, give both its serial number."
+    return [Caution("same_model_control", finding, advice)]
 
 
-def _is_high(controls: list[SameModelControl]) -> bool:
-    return bool(controls) and controls[0].cpce > HIGH_CONTROL + 2 * np.log(len(controls))
+def _bar(controls: list[Control]) -> float:
+    return float(HIGH_CONTROL + 2 * np.log(len(controls)))

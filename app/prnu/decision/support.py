@@ -16,6 +16,8 @@ _LEVELS: tuple[tuple[float, SupportLevel], ...] = (
     (2, "weak"),
 )
 _HIGHEST_FLOOR = 0.9
+_NEITHER = "The result supports neither this camera's sensor nor another as the source."
+_NEITHER_OF_A_PAIR = "The result supports neither one sensor nor two as the source of these photos."
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,16 @@ class SupportModel:
         """
         unseen = self.floor / 2
         return replace(self, floor=min(unseen + (1 - unseen) * chance_of_nothing, _HIGHEST_FLOOR))
+
+
+def earns_support(rarity: float) -> bool:
+    model = SupportModel(**calibration()["support"]["model"])
+    return model.ratio(rarity, math.inf) > _LEVELS[-1][0]
+
+
+def no_support(*, pair: bool) -> Support:
+    """Return the support of a test that cannot speak."""
+    return Support(1.0, "none", "neither", False, _NEITHER_OF_A_PAIR if pair else _NEITHER)
 
 
 def cap_for(strangers: int) -> float:
@@ -65,7 +77,7 @@ def weigh(
     ratio, capped, level = _graded(model.ratio(rarity, cap), cap)
     strength = max(ratio, 1 / ratio)
     if level == "none":
-        sentences = ["The result supports neither this camera's sensor nor another as the source."]
+        sentences = [_NEITHER]
     else:
         sides = ["this camera's sensor", "another sensor"]
         favoured, other = sides if ratio > 1 else sides[::-1]
@@ -95,18 +107,18 @@ def weigh(
     return Support(ratio, level, favours, capped, " ".join(sentences))
 
 
-def weigh_pair(family: str, rarity: float, *, matched: bool) -> Support:
+def weigh_pair(family: str, rarity: float, *, matched: bool, partial: bool = False) -> Support:
     """Two photos of one sensor often show nothing, so a low score never speaks against it."""
     cap = cap_for(calibration()["families"][family]["strangers"])
     model = replace(SupportModel(**calibration()["support"]["model"]), floor=1.0)
     ratio, capped, level = _graded(model.ratio(rarity, cap), cap)
     if level == "none":
-        statement = "The result supports neither one sensor nor two as the source of these photos."
-        return Support(ratio, level, "neither", capped, statement)
+        return Support(ratio, level, "neither", capped, _NEITHER_OF_A_PAIR)
+    both = "a part of both photos" if partial else "both photos"
     statement = (
-        f"The result gives {level.replace('_', ' ')} support to one sensor as the source of both "
-        f"photos. It is {'at least' if capped else 'about'} {ratio:,.0f} times as probable if one "
-        "sensor took both as if two did."
+        f"The result gives {level.replace('_', ' ')} support to one sensor as the source of "
+        f"{both}. It is {'at least' if capped else 'about'} {ratio:,.0f} times as probable if one "
+        f"sensor took {'those parts' if partial else 'both'} as if two did."
     )
     statement += " It falls short of the threshold for a match." * (
         not matched and ratio > NOTABLE_RATIO

@@ -7,7 +7,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from app.prnu.observation import PHOTO
+from app.prnu.photo import PHOTO
 from app.prnu.results import FalseMatchRate
 
 # The customary bar for an aligned PCE test. No calibration on a few cameras earns a lower one.

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from app.prnu.enrolment import overlays
 from app.prnu.enrolment.lenses import by_lens, optics_of
 from app.prnu.enrolment.reconcile import reconcile
 from app.prnu.enrolment.reference import Record, Reference, UnreadableReference
@@ -16,10 +17,12 @@ from app.prnu.enrolment.stack import Stack
 from app.prnu.fingerprint import Fingerprint
 from app.prnu.optics import lens_name
 from app.prnu.photo import NoUsableSignal, Photo
-from app.prnu.results import Caution, Optics, ReferenceOutcome
+from app.prnu.results import Caution, Mask, Optics, ReferenceOutcome
+from app.prnu.signal.overlay import visible_detail
 from app.prnu.signal.residual import extract_residual
 from app.prnu.signal.scene import read_scene
 from app.prnu.signal.sketch import sketch
+from app.prnu.signal.view import view_of
 
 OnProgress = Callable[[int, int], None]
 # Fewer photos from a further lens are likelier to be strays than a set.
@@ -38,6 +41,7 @@ class Enrolment:
     warnings: list[Caution]
     optics: Optics | None = None
     other_lenses: list["Enrolment"] = field(default_factory=list)
+    overlay: Mask | None = None
 
 
 def enrol(
@@ -49,7 +53,7 @@ def enrol(
     """Estimate a fingerprint in the frame that most ``references`` share.
 
     ``on_progress(done, total)`` is called on this thread; an exception from it ends the work.
-    Each reference takes a byte a pixel, and 2 MB, in ``scratch_dir`` meanwhile.
+    Each reference takes a little over a byte a pixel, and 2 MB, in ``scratch_dir`` meanwhile.
     """
     records = [Record(reference) for reference in references]
 
@@ -60,20 +64,24 @@ def enrol(
     with tempfile.TemporaryFile(dir=scratch_dir) as scratch:
         stack = Stack(scratch)
         read_references(records, stack, report)
+        overlays.mask_overlays(stack, records, report)
         if not (lenses := by_lens([record for record in records if record.used])):
             return Enrolment(None, [record.outcome() for record in records], [])
         wanted = [lenses[0], *(each for each in lenses[1:] if len(each) >= LEAST_FOR_A_LENS)]
         made = [(own, reconcile(stack, own, report)) for own in wanted]
     enrolled = [own for own, fingerprint in made if fingerprint]
-    main, *others = (
-        Enrolment(
+
+    def enrolment(own: list[Record], fingerprint: Fingerprint | None) -> Enrolment:
+        mask = overlays.described(fingerprint, own) if fingerprint else None
+        return Enrolment(
             fingerprint,
             [_outcome(record, own, lenses, enrolled) for record in records],
-            _warnings(own),
+            [*_warnings(own), *overlays.overlay_cautions(mask)],
             optics_of([record for record in own if record.used] or own),
+            overlay=mask,
         )
-        for own, fingerprint in made
-    )
+
+    main, *others = (enrolment(*each) for each in made)
     return replace(main, other_lenses=[each for each in others if each.fingerprint])
 
 
@@ -92,7 +100,7 @@ def _loaded(records: list[Record]) -> Iterator[tuple[Record, Photo | None]]:
         try:
             photo = record.reference.load()
         except UnreadableReference as error:
-            record.leave_out(error.code, error.reason)
+            record.leave_out(error.code, error.reason, error.advice)
             return None
         record.pixel_sha256, record.hints = photo.pixel_sha256, photo.hints
         return photo
@@ -116,8 +124,8 @@ def _admit(record: Record, photo: Photo, records: list[Record], stack: Stack) ->
     except NoUsableSignal as error:
         record.leave_out("no_usable_signal", f"It holds no sensor noise: {error}.")
         return
-    record.noise_variance, record.brightness = residual.variance, residual.brightness
-    record.clarity = read_scene(photo.pixels).mean_clarity
+    record.brightness, record.clarity = residual.brightness, read_scene(photo.pixels).mean_clarity
+    record.detail = stack.put(visible_detail(view_of(photo.pixels)))
     record.sketch = np.rot90(sketch(photo.pixels), photo.hints.stored_turns)
     record.slot = stack.put(np.rot90(residual.values, photo.hints.stored_turns))
 
@@ -141,11 +149,12 @@ def _outcome(
 def _warnings(records: list[Record]) -> list[Caution]:
     codes, warnings = Counter(record.code for record in records), []
     if count := codes["other_camera"]:
-        message = (
+        finding = (
             f"{count} of {len(records)} references seem to come from another camera, and were left "
-            "out. Check that those that were used are this camera's."
+            "out."
         )
-        warnings.append(Caution("mixed_references", message))
+        advice = "Check that those that were used are this camera's."
+        warnings.append(Caution("mixed_references", finding, advice))
     if count := codes["unconfirmed"]:
         message = (
             f"{count} of {len(records)} references were too weak to check against the rest, and "

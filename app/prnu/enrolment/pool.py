@@ -4,13 +4,14 @@ import numpy as np
 
 from app.prnu.enrolment.reference import Record
 from app.prnu.enrolment.stack import Stack
-from app.prnu.fingerprint import finish
+from app.prnu.fingerprint import MOSTLY_MASKED, finish
 from app.prnu.maps.framing import Frame
 from app.prnu.maps.grids import places, sampled
-from app.prnu.maps.radial import Orientation, RadialMap, frame_centre, orientations
+from app.prnu.maps.radial import Orientation, RadialMap, frame_centre
 from app.prnu.maps.warp import warp
 from app.prnu.photo import Shape
 from app.prnu.signal.bands import Bands, learn_bands
+from app.prnu.signal.cover import Cover
 
 
 class Pool:
@@ -32,15 +33,16 @@ class Pool:
     def turn(self, record: Record, quarter_turns: int) -> None:
         if quarter_turns % 4:
             self.replace(record, np.rot90(self.residual(record), quarter_turns))
-            record.sketch = np.rot90(record.sketch, quarter_turns)
+            record.move(lambda small: np.rot90(small, quarter_turns))
             record.quarter_turns += quarter_turns
 
     def register(self, record: Record, mapping: RadialMap) -> None:
         residual, inverse = self.residual(record), mapping.inverse
         self.replace(record, warp(residual, inverse, self.shape))
         grid = record.sketch.shape[:: -1 if mapping.orientation.swap else 1]
-        moved = sampled(record.sketch, places(grid, inverse, self.shape, residual.shape))
-        record.sketch = np.rint(moved).astype(np.int8)
+        at = places(grid, inverse, self.shape, residual.shape)
+        record.move(lambda small: sampled(small, at))
+        record.mirrored ^= mapping.orientation.mirrored
         record.quarter_turns += mapping.orientation.turn_degrees // 90
 
     def add(self, record: Record) -> None:
@@ -57,10 +59,17 @@ class Pool:
         return learn_bands(self._halves, self._counts(), sample=sample)
 
     def matrix(self, bands: Bands | None) -> np.ndarray:
-        return finish(self.total(), bands.gain if bands else None)
+        matrix = finish(self.total(), bands.gain if bands else None)
+        if (empty := self.overlay() >= MOSTLY_MASKED).any():
+            return Cover(empty, self.shape[1] / empty.shape[1]).erased(matrix)
+        return matrix
 
-    def frame(self, record: Record, others: np.ndarray, *, both_turns: bool) -> Frame:
-        turns = orientations(swap=False, mirrors=False) if both_turns else [Orientation()]
+    def overlay(self) -> np.ndarray:
+        """Return a coarse grid of the share of the members that are masked there."""
+        masks = [each.masked for each in self.members if each.masked is not None]
+        return np.sum(masks, 0) / len(self.members) if masks else np.zeros((1, 1), np.float32)
+
+    def frame(self, record: Record, others: np.ndarray, turns: list[Orientation]) -> Frame:
         return Frame("full_frame", self.residual(record), others, turns, frame_centre(self.shape))
 
     def _counts(self) -> list[float]:

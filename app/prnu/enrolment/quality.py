@@ -27,7 +27,10 @@ def grade(records: list[Record], agreement: float | None, megapixels: float) -> 
     qualities = [record.hints.jpeg_quality for record in used if record.hints.jpeg_quality]
     if qualities and np.median(qualities) < _LOW_JPEG_QUALITY:
         advice.append("The references are heavily compressed. Use the camera's best quality.")
-    strength = _strength(records, megapixels)
+    # Photos that did not show the sensor count too, since a query may be like them.
+    own = [record for record in records if record.used or record.code == "no_agreement"]
+    scored = sum(bool(record.z) for record in own)
+    strength = strength_of(own, megapixels) if scored >= _LEAST_FOR_A_STRENGTH else None
     if score >= _GOOD_AGREEMENT and count >= FEW_REFERENCES:
         return FingerprintQuality("good", count, agreement, advice, strength)
     return FingerprintQuality(
@@ -35,12 +38,8 @@ def grade(records: list[Record], agreement: float | None, megapixels: float) -> 
     )
 
 
-def _strength(records: list[Record], megapixels: float) -> Strength | None:
-    """Photos that did not show the sensor count too, since a query may be like them."""
-    own = [record for record in records if record.used or record.code == "no_agreement"]
+def strength_of(own: list[Record], megapixels: float) -> Strength:
     z = np.array([max(record.z or 0.0, 1.0) for record in own]) / np.sqrt(megapixels)
-    if sum(bool(record.z) for record in own) < _LEAST_FOR_A_STRENGTH:
-        return None
     logs = np.log(z / np.maximum([record.clarity for record in own], _LEAST_CLARITY))
     typical = np.median(logs)
     qualities = [record.hints.jpeg_quality for record in own if record.hints.jpeg_quality]

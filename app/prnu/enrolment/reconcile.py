@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from app.prnu.enrolment.agreement import Agreement, compare, patches
-from app.prnu.enrolment.expectation import Expectation
+from app.prnu.enrolment.core import Core
 from app.prnu.enrolment.pool import Pool
 from app.prnu.enrolment.quality import grade
 from app.prnu.enrolment.reference import Record, UnreadableReference
 from app.prnu.enrolment.second_look import better_shift, register, try_to_confirm
 from app.prnu.enrolment.stack import Stack
 from app.prnu.fingerprint import Fingerprint
+from app.prnu.maps.radial import Orientation
 from app.prnu.photo import NoUsableSignal, Shape
 from app.prnu.search.methods import plain
 from app.prnu.signal.artefacts import suppress_artefacts
@@ -41,8 +42,10 @@ def reconcile(
                 record.leave_out("no_usable_signal", f"It holds no sensor noise: {error}.")
         return None
     quality = grade(records, bands.agreement if bands else None, matrix.size / 1e6)
-    sketches = [(record.reference.name, record.sketch) for record in pool.members]
-    fingerprint = Fingerprint(matrix, quality, sketches)
+    sketches = [
+        (record.reference.name, record.sketch) for record in records if record in pool.members
+    ]
+    fingerprint = Fingerprint(matrix, quality, sketches, overlay=pool.overlay())
     return replace(fingerprint, coverage=bands.coverage) if bands else fingerprint
 
 
@@ -82,6 +85,7 @@ def _read_finely(pool: Pool, record: Record) -> np.ndarray:
         fine = extract_residual(record.reference.load().pixels, fine=True).values
     except (UnreadableReference, NoUsableSignal):
         return pool.residual(record)
+    fine = record.cover.erased(fine) if record.cover else fine
     return np.ascontiguousarray(np.rot90(fine, record.hints.stored_turns + record.quarter_turns))
 
 
@@ -93,7 +97,7 @@ def polish(pool: Pool, report: Callable[[], None]) -> None:
     scores = {}
     for record in list(pool.members) if len(pool.members) > 2 else []:
         pool.remove(record)
-        frame = pool.frame(record, pool.total(), both_turns=False)
+        frame = pool.frame(record, pool.total(), [Orientation()])
         found = plain.search(frame)
         if record.z is not None and (shifted := better_shift(frame, found)):
             register(pool, record, found := shifted)
@@ -121,7 +125,7 @@ def _common_frame(records: list[Record]) -> Shape:
             height, width = record.reference.shape
             record.leave_out(
                 "other_size",
-                f"It is {width}×{height}, and most references are {frame[1]}×{frame[0]}. "
+                f"It is {width}×{height}, and most references are {frame[1]}×{frame[0]}.",
                 "Enrol each size on its own.",
             )
     return frame
@@ -140,11 +144,11 @@ def _core(
         return {records[brightest]: (0, 0.0)}
     z = agreement.against(group) * np.sqrt(np.prod(shape) / 1e6 / agreement.megapixels)
     scored = [replace(records[at], z=float(z[turn, at])) for at, turn in group.items()]
-    expectation = Expectation(scored)
+    agreeing = Core(scored)
     core = {
         records[at]: (turn, float(z[turn, at]))
         for at, turn in group.items()
-        if not expectation.rules_out(records[at], z[turn, at])
+        if not agreeing.rules_out(records[at], z[turn, at])
     }
     # The frame lies as most of the photos that needed no quarter-turn do.
     turns = [turn for record, (turn, _) in core.items() if not record.quarter_turns]
@@ -161,9 +165,9 @@ def _add_the_rest(pool: Pool, pending: list[Record], report: Callable[[], None])
         stuck = matrix is not None
         last_try = stuck or attempt == _ROUNDS - 1 or len(pending) == 1
         matrix = pool.matrix(pool.bands()) if matrix is None else matrix
-        expectation = Expectation(list(pool.members))
+        agreeing = Core(list(pool.members))
         for record in pending:
-            try_to_confirm(pool, record, matrix, expectation, last_try=last_try)
+            try_to_confirm(pool, record, matrix, agreeing, last_try=last_try)
             report()
         for record in pending:
             if record.z is not None:

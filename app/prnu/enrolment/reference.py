@@ -8,14 +8,15 @@ import numpy as np
 from app.prnu.enrolment.stack import Slot
 from app.prnu.photo import Hints, Photo, Shape
 from app.prnu.results import ReferenceOutcome
+from app.prnu.signal.cover import Cover
 
 
 class UnreadableReference(Exception):
     """Raised by a reference's ``load`` to have it left out, with this reason."""
 
-    def __init__(self, code: str, reason: str) -> None:
+    def __init__(self, code: str, reason: str, advice: str = "") -> None:
         super().__init__(reason)
-        self.code, self.reason = code, reason
+        self.code, self.reason, self.advice = code, reason, advice
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Reference:
     name: str
     shape: Shape
     load: Callable[[], Photo]
+    sha256: str = ""
 
 
 @dataclass(eq=False)
@@ -33,13 +35,19 @@ class Record:
     used: bool = True
     code: str | None = None
     reason: str | None = None
+    advice: str = ""
     pixel_sha256: str | None = None
     hints: Hints = field(default_factory=Hints)
-    noise_variance: float = 1.0
     brightness: float = 0.0
     clarity: float = 1.0
+    # These two are small pictures that lie as the residual in ``slot`` does.
     sketch: np.ndarray = field(default_factory=lambda: np.zeros((2, 2), np.int8))
+    masked: np.ndarray | None = None
+    # These two lie as the file's pixels do: what can be seen in it, and what of that is masked.
+    detail: Slot | None = None
+    cover: Cover | None = None
     quarter_turns: int = 0
+    mirrored: bool = False
     slot: Slot | None = None
     # Its score against the others, once it is known to be this sensor's.
     z: float | None = None
@@ -49,11 +57,19 @@ class Record:
     def zoomed(self) -> bool:
         return self.hints.zoom is not None
 
-    def leave_out(self, code: str, reason: str) -> None:
-        self.used, self.code, self.reason = False, code, reason
+    def move(self, moved: Callable[[np.ndarray], np.ndarray]) -> None:
+        """Do to the small pictures what was done to the residual."""
+        self.sketch = np.rint(moved(self.sketch)).astype(np.int8)
+        self.masked = None if self.masked is None else moved(self.masked)
+
+    def leave_out(self, code: str, reason: str, advice: str = "") -> None:
+        self.used, self.code, self.reason, self.advice = False, code, reason, advice
 
     def outcome(self) -> ReferenceOutcome:
-        if self.used and self.code is None and self.quarter_turns % 4:
+        code, reason = self.code, self.reason
+        if self.used and self.mirrored:
+            code, reason = "mirrored", "It is a mirror image of the others, and was mirrored back."
+        elif self.used and code is None and self.quarter_turns % 4:
+            code = "turned"
             reason = f"Turned {90 * (self.quarter_turns % 4)}° anticlockwise to fit the others."
-            return ReferenceOutcome(True, "turned", reason, self.pixel_sha256)
-        return ReferenceOutcome(self.used, self.code, self.reason, self.pixel_sha256)
+        return ReferenceOutcome(self.used, code, reason, self.pixel_sha256, self.advice or None)

@@ -3,12 +3,12 @@
 import numpy as np
 
 from app.prnu.enrolment.agreement import CONFIRMING_Z
-from app.prnu.enrolment.expectation import Expectation
+from app.prnu.enrolment.core import Core
 from app.prnu.enrolment.pool import Pool
 from app.prnu.enrolment.reference import Record
 from app.prnu.maps.finding import Finding
 from app.prnu.maps.framing import Frame
-from app.prnu.maps.radial import half_diagonal
+from app.prnu.maps.radial import Orientation, half_diagonal, orientations
 from app.prnu.options import MatchOptions
 from app.prnu.query import Query
 from app.prnu.search.edits.pairs import Pairs
@@ -21,6 +21,10 @@ from app.prnu.search.shift import find_shift
 
 # What the search for a shift must score, and gain, to be believed. Noise gives about 25.
 _SHIFTED_CPCE, _SHIFT_ALLOWANCE, _SHIFT_GAIN = 45.0, 10.0, 1.06
+_AS_STORED = orientations(swap=False, mirrors=False)
+_MIRRORED = [turn.flipped(True, False) for turn in _AS_STORED]
+# Few references are mirrored, so more is asked of that.
+_MIRRORED_Z = 5.0
 _BENT_GAIN = 1.15**2
 _CLEAR_ZOOM_Z = 6.5
 # A correction may enlarge the middle this much, but not the edges too.
@@ -29,26 +33,43 @@ _RETAKE = "Retake it with digital zoom off."
 
 
 def try_to_confirm(
-    pool: Pool, record: Record, matrix: np.ndarray, expectation: Expectation, *, last_try: bool
+    pool: Pool, record: Record, matrix: np.ndarray, core: Core, *, last_try: bool
 ) -> None:
     """Lay a reference on ``matrix`` and give it its ``z``, if it shows the same sensor.
 
     On the ``last_try``, one that does not is left out or marked as unconfirmed.
     """
-    frame = pool.frame(record, matrix, both_turns=True)
+    aligned, found = _looked_for(pool, record, matrix, core, _AS_STORED, last_try=last_try)
+    if not _confirms(found, record, core):
+        mirrored = _looked_for(pool, record, matrix, core, _MIRRORED, last_try=last_try)[1]
+        found = mirrored if _z(mirrored) > _MIRRORED_Z else found
+    if _confirms(found, record, core):
+        _accept(pool, record, found)
+    elif last_try:
+        _judge_stranger(record, matrix, _z(aligned), core)
+        # Noise must not turn a photo that lies as its file says.
+        if record.used and record.quarter_turns % 2:
+            pool.turn(record, aligned.mapping.orientation.turn_degrees // 90)
+
+
+def _looked_for(
+    pool: Pool,
+    record: Record,
+    matrix: np.ndarray,
+    core: Core,
+    turns: list[Orientation],
+    *,
+    last_try: bool,
+) -> tuple[Finding, Finding]:
+    """Return what is found on the sensor's grid, and the best that is found at all."""
+    frame = pool.frame(record, matrix, turns)
     found = aligned = plain.search(frame)
     # A zoomed photo that lined up through the search would still bring in the wrong frequencies.
     if not record.zoomed:
         found = better_shift(frame, aligned) or aligned
-        if last_try or _confirms(found, record, expectation):
+        if last_try or _confirms(found, record, core):
             found = _better_curve(frame, found) or found
-    if _confirms(found, record, expectation):
-        _accept(pool, record, found)
-    elif last_try:
-        _judge_stranger(record, matrix, _z(aligned), expectation)
-        # Noise must not turn a photo that lies as its file says.
-        if record.used and record.quarter_turns % 2:
-            pool.turn(record, aligned.mapping.orientation.turn_degrees // 90)
+    return aligned, found
 
 
 def better_shift(frame: Frame, aligned: Finding) -> Finding | None:
@@ -81,8 +102,8 @@ def _z(finding: Finding) -> float:
     return float(finding.blocks.sum())
 
 
-def _confirms(found: Finding, record: Record, expectation: Expectation) -> bool:
-    return _z(found) > CONFIRMING_Z and not expectation.rules_out(record, _z(found))
+def _confirms(found: Finding, record: Record, core: Core) -> bool:
+    return _z(found) > CONFIRMING_Z and not core.rules_out(record, _z(found))
 
 
 def _accept(pool: Pool, record: Record, found: Finding) -> None:
@@ -91,36 +112,34 @@ def _accept(pool: Pool, record: Record, found: Finding) -> None:
         _leave_out_enlarged(record, zoom)
         return
     record.z = _z(found)
-    if found.family == plain.FAMILY:
+    if found.family == plain.FAMILY and not found.mapping.orientation.mirrored:
         pool.turn(record, found.mapping.orientation.turn_degrees // 90)
     else:
         register(pool, record, found)
 
 
 def _leave_out_enlarged(record: Record, zoom: float) -> None:
-    record.leave_out("digital_zoom", f"It is enlarged {zoom:.2f}× from the sensor. {_RETAKE}")
+    record.leave_out("digital_zoom", f"It is enlarged {zoom:.2f}× from the sensor.", _RETAKE)
 
 
-def _judge_stranger(record: Record, matrix: np.ndarray, z: float, expectation: Expectation) -> None:
-    shortfall = f"z = {z:.1f}, where about {expectation.z_for(record):.0f} was expected"
+def _judge_stranger(record: Record, matrix: np.ndarray, z: float, core: Core) -> None:
+    shortfall = f"z = {z:.1f}, where about {core.z_for(record):.0f} was expected"
     if record.zoomed:
         zoom = record.hints.digital_zoom
-        record.leave_out("digital_zoom", f"It was taken with {zoom:.3g}× digital zoom. {_RETAKE}")
-    elif expectation.other_model(record):
+        record.leave_out("digital_zoom", f"It was taken with {zoom:.3g}× digital zoom.", _RETAKE)
+    elif core.other_model(record):
         record.leave_out(
             "other_camera",
             "It does not share the others' sensor noise, and its EXIF names another model "
             f"({record.hints.camera_model}).",
         )
-    elif not expectation.rules_out(record, z):
+    elif not core.rules_out(record, z):
         record.code = "unconfirmed"
-        record.reason = (
-            "It is too weak to confirm or to rule out against the others, and was kept. "
-            "Check where it came from."
-        )
+        record.reason = "It is too weak to confirm or to rule out against the others, and was kept."
+        record.advice = "Check where it came from."
     elif zoom := _hidden_zoom(record, matrix):
         _leave_out_enlarged(record, zoom)
-    elif expectation.dependable:
+    elif core.dependable:
         record.leave_out(
             "other_camera",
             f"It does not share the others' sensor noise ({shortfall}). It comes from another "

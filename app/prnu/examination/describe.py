@@ -12,10 +12,10 @@ from app.prnu.decision.profile import measure_annuli, profile_rows
 from app.prnu.decision.thresholds import describe_rate
 from app.prnu.examination.examine import Decision
 from app.prnu.photo import Shape
-from app.prnu.results import Box
+from app.prnu.results import Box, SameModelControl
 
 # Raise it, and recalibrate, with any change that moves a score.
-ENGINE_VERSION = "1.1.0"
+ENGINE_VERSION = "1.2.0"
 
 
 def describe(decision: Decision) -> dict[str, Any]:
@@ -26,7 +26,7 @@ def describe(decision: Decision) -> dict[str, Any]:
     question.progress.rings("score", finding.frame, rings)
     sensor = question.known.fingerprint.matrix.shape
     return {
-        "verdict": "match" if decision.matched else "no_match",
+        "verdict": decision.verdict,
         "cpce": finding.cpce,
         "threshold": decision.threshold,
         "false_match_rate": describe_rate(
@@ -34,25 +34,41 @@ def describe(decision: Decision) -> dict[str, Any]:
         ),
         "support": decision.support,
         "alpha_profile": profile_rows(finding, rings, has_signal),
-        "profile_meaningful": decision.matched,
-        "geometry": describe_geometry(finding, lead.picture.shape, sensor, lead.box),
+        "profile_meaningful": decision.matched and lead.curve != "noise",
+        "geometry": describe_geometry(
+            finding,
+            lead.picture.shape,
+            sensor,
+            lead.box,
+            corrected=decision.matched and lead.curve == "correction",
+        ),
         "evidence": replace(
             lead.best.scrutiny.evidence,
             annuli_with_signal=sum(has_signal),
             grid=tile_scores(_with_borders(finding.blocks, lead.box, whole)),
-            same_model=lead.controls,
+            same_model=_controls(decision),
         ),
         "warnings": decision.warnings,
+        "overlay": decision.overlay,
         "engine_version": ENGINE_VERSION,
         **_maps(decision, lead.box or (0, 0, whole[1], whole[0])),
     }
 
 
+def _controls(decision: Decision) -> list[SameModelControl]:
+    """Along a map that was fitted to noise, even the true camera would score nothing."""
+    warned = any(warning.code == "same_model_control" for warning in decision.warnings)
+    shown = warned or decision.outcome not in ("no_match", "inconclusive")
+    return [control.score for control in decision.lead.controls] if shown else []
+
+
 def _maps(decision: Decision, picture: Box) -> dict[str, Any]:
-    if not decision.lead.question.options.localise:
+    """A whole match has its map on request. Any lesser support is never given without one."""
+    presence, asked = decision.presence, decision.lead.question.options.localise
+    if presence is None:
+        return {"missing_regions": [], "noise_map": unmapped(picture)} if asked else {}
+    if not asked and decision.outcome == "match":
         return {}
-    if (presence := decision.presence) is None:
-        return {"missing_regions": [], "noise_map": unmapped(picture)}
     return {"missing_regions": presence.regions(picture), "noise_map": presence.as_map(picture)}
 
 

@@ -1,10 +1,9 @@
-"""What else than a sensor could explain a lead."""
+"""What else than a sensor could explain a promising lead."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from app.prnu.decision import cautions
-from app.prnu.decision.likeness import likeness, likeness_cautions, same_picture_bar
+from app.prnu.decision import cautions, plausibility
 from app.prnu.decision.same_model import same_model_cautions, shared_z
 from app.prnu.examination.lead import Lead
 from app.prnu.results import Caution
@@ -13,6 +12,11 @@ _SAME_PICTURE = Caution(
     "same_picture",
     "The two photos show the same picture: one is a copy of the other, or both were shot from one "
     "spot. Such photos agree whatever took them, so the score is no evidence about the sensor.",
+)
+_UNMASKABLE = Caution(
+    "score_untrusted",
+    "Something visible is shared that could not be wholly masked, so the score cannot be trusted.",
+    "Look for copies without the watermark, stamp or frame, and examine those.",
 )
 
 
@@ -28,6 +32,35 @@ class Objection:
 Guard = Callable[[Lead], Objection]
 
 
+def copies(lead: Lead) -> Objection:
+    if lead.same_picture:
+        return Objection([_SAME_PICTURE], total=True)
+    if not lead.likeness.copied:
+        return Objection()
+    names = [lead.known.fingerprint.sketches[at][0] for at in lead.likeness.copied]
+    untrusted = Caution(
+        "score_untrusted",
+        "A copy matches whatever camera took it, and no other references are at hand to score it "
+        "against. The score cannot be trusted.",
+        "Enrol the camera again from other photos, and repeat the match.",
+    )
+    return Objection([cautions.resemblance_caution(names, left_out=False), untrusted], total=True)
+
+
+def overlays(lead: Lead) -> Objection:
+    return Objection([_UNMASKABLE], total=True) if lead.overlay else Objection()
+
+
+def filters(lead: Lead) -> Objection:
+    finding, fingerprint, other = lead.finding, lead.known.fingerprint, lead.known.picture
+    if other:
+        pattern = plausibility.between_pictures(finding, lead.picture, other, fingerprint.matrix)
+    else:
+        pattern = plausibility.against_fingerprint(finding, lead.picture, fingerprint.quality)
+    doubts = pattern.doubts()
+    return Objection(doubts, total=bool(doubts))
+
+
 def artefacts(lead: Lead) -> Objection:
     best = lead.best
     warnings = cautions.artefact_cautions(best.scrutiny, best.finding.cpce, best.threshold)
@@ -35,19 +68,16 @@ def artefacts(lead: Lead) -> Objection:
 
 
 def model_pattern(lead: Lead) -> Objection:
-    controls = lead.controls if lead.notable else []
-    return Objection(list(same_model_cautions(controls)), shared_z(controls))
+    if not lead.controls:
+        return Objection()
+    discounted_z = shared_z(lead.controls, lead.presence.held(lead.finding.blocks.shape))
+    return Objection(same_model_cautions(lead.controls, discounted_z), discounted_z)
 
 
-def copies(lead: Lead) -> Objection:
-    if other := lead.known.picture:
-        trace, scenery = other.sketch()
-        if likeness(lead.picture, lead.finding, [("", trace)])[0] > same_picture_bar(scenery):
-            return Objection([_SAME_PICTURE], total=True)
-    elif lead.notable:
-        sketches = lead.known.fingerprint.sketches
-        return Objection(list(likeness_cautions(lead.picture, lead.finding, sketches)))
-    return Objection()
+def excess(lead: Lead) -> Objection:
+    prediction = lead.predict(lead.finding.frame)
+    return Objection(list(cautions.excess_cautions(prediction, lead.finding.cpce)))
 
 
-GUARDS: tuple[Guard, ...] = (artefacts, model_pattern, copies)
+# The first objection that is total ends the list.
+GUARDS: tuple[Guard, ...] = (copies, filters, overlays, artefacts, model_pattern, excess)

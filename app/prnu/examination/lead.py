@@ -4,24 +4,32 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
+from app.prnu.decision import overlays
 from app.prnu.decision.candidate import Candidate, best_of
+from app.prnu.decision.correction import Curve, departs, read_curve
+from app.prnu.decision.likeness import Likeness, is_same_picture, likeness
 from app.prnu.decision.prediction import Prediction
 from app.prnu.decision.presence import Presence, measure_presence
-from app.prnu.decision.same_model import score_siblings
+from app.prnu.decision.same_model import Control, score_siblings
+from app.prnu.decision.support import earns_support
+from app.prnu.enrolment import Reference, UnreadableReference
 from app.prnu.examination.known import Known
+from app.prnu.maps.blocks import BLOCK
 from app.prnu.maps.finding import Finding
 from app.prnu.maps.framing import Frame, layouts
 from app.prnu.observation import Observation
 from app.prnu.options import MatchOptions
-from app.prnu.results import Box, SameModelControl
+from app.prnu.photo import NoUsableSignal
+from app.prnu.query import Query
+from app.prnu.results import Box
 from app.prnu.search.candidates import candidates
 from app.prnu.search.edits.growth import Growth
-from app.prnu.search.hypotheses import Hypothesis
+from app.prnu.search.hypotheses import ALIGNED, Hypothesis
 from app.prnu.search.progress import Progress
 from app.prnu.search.trial import Trial
-
-# A score that one stranger in 10ⁿ reaches is worth checking against other cameras of the model.
-_NOTABLE_RARITY = 2.0
+from app.prnu.signal.cover import Cover
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +66,10 @@ class Question:
 
 @dataclass(eq=False)
 class Lead:
-    """The ``best`` of all that was ``tried``. Its ``trial`` is of what lies in ``box``."""
+    """The ``best`` of all that was ``tried``. Its ``trial`` is of what lies in ``box``.
+
+    Each measurement is made when a guard first asks for it.
+    """
 
     question: Question
     best: Candidate
@@ -83,14 +94,51 @@ class Lead:
         return self.best.rarity(options.false_match_rate / options.cameras_tried, discounted_z)
 
     @property
-    def notable(self) -> bool:
-        return self.rarity() > _NOTABLE_RARITY
+    def promising(self) -> bool:
+        """Say whether it would earn any support, were nothing to explain it."""
+        return self.best.margin > 0 or earns_support(self.rarity())
 
     @cached_property
-    def controls(self) -> list[SameModelControl]:
-        wanted = self.notable or self.question.options.cameras_tried == 1
-        sensor = self.known.fingerprint.matrix.shape
-        return score_siblings(self.finding, sensor, self.known.siblings if wanted else ())
+    def curve(self) -> Curve | None:
+        """Say what the curve shows. Under the threshold it shows nothing."""
+        return read_curve(self.finding) if self.best.margin > 0 else None
+
+    @cached_property
+    def likeness(self) -> Likeness:
+        return likeness(self.finding, self.picture, self.known.fingerprint.sketches)
+
+    @cached_property
+    def overlay(self) -> Cover | None:
+        """Return what the picture visibly shares with what is known, and is not yet masked."""
+        finding, other = self.finding, self.known.picture
+        if other:
+            cells = overlays.between_pictures(finding, self.picture, other)
+        else:
+            cells = overlays.against_fingerprint(finding, self.picture)
+            # A reference shows a mark far better than the fingerprint does.
+            likeliest = self.likeness.likeliest_marked(suspected=cells is not None)
+            for reference in self.known.references_of(likeliest)[:1]:
+                if cover := _shared_with(self.picture, reference):
+                    return cover
+        return None if cells is None else Cover(cells, BLOCK * finding.frame.query_shrink)
+
+    @property
+    def overlay_on_the_whole(self) -> Cover | None:
+        """Return ``overlay`` as it lies on the observation, borders and all."""
+        return self.overlay.moved(*self.box[:2]) if self.overlay and self.box else self.overlay
+
+    @cached_property
+    def same_picture(self) -> bool:
+        if (other := self.known.picture) is None:
+            return False
+        shared = [*self.picture.covers, *filter(None, [self.overlay])]
+        return is_same_picture(self.finding, self.picture, other, shared)
+
+    @cached_property
+    def controls(self) -> list[Control]:
+        return score_siblings(
+            self.finding, self.known.fingerprint.matrix.shape, self.known.siblings
+        )
 
     @cached_property
     def presence(self) -> Presence:
@@ -98,10 +146,28 @@ class Lead:
         return measure_presence(self.finding, prediction, coverage, self.best.scrutiny.pattern_z)
 
     def predict(self, frame: Frame) -> Prediction:
-        megapixels = min(frame.query.size, frame.reference.size) / 1e6
-        resized = frame.query_shrink != 1 or frame.reference_shrink != 1
-        scene, quality = self.picture.scene, self.known.fingerprint.quality
-        return Prediction(scene, quality, megapixels, self.picture.hints.jpeg_quality, resized)
+        picture, grid = self.picture, self.picture.scene.level.shape
+        step = picture.shape[1] / grid[1]
+        masked = np.any([each.over(grid, step) for each in picture.covers], axis=0).mean()
+        megapixels = min(frame.query.size, frame.reference.size) / 1e6 * max(1 - masked, 0.001)
+        enlargement = max(1.0, picture.enlargement / frame.query_shrink)
+        return Prediction(
+            picture.scene,
+            self.known.fingerprint.quality,
+            megapixels,
+            picture.hints.jpeg_quality,
+            resized=frame.query_shrink != 1 or frame.reference_shrink != 1 or enlargement > 1,
+            enlargement=enlargement,
+        )
+
+
+def _shared_with(picture: Observation, reference: Reference) -> Cover | None:
+    try:
+        known = Known.from_picture(Query.from_photo(reference.load()))
+    except (UnreadableReference, NoUsableSignal):
+        return None
+    lead = find_lead(Question(picture, known, MatchOptions()), [ALIGNED])
+    return lead.overlay_on_the_whole if lead.promising else None
 
 
 def find_lead(question: Question, hypotheses: Sequence[Hypothesis]) -> Lead:
@@ -115,5 +181,14 @@ def find_lead(question: Question, hypotheses: Sequence[Hypothesis]) -> Lead:
             break
     if question.known.picture:
         found = {replace(each, single=True): trial for each, trial in found.items()}
-    best, tried = best_of(found), [each for trial in boxes for each in trial.tried]
-    return Lead(question, best, found[best], boxes[found[best]], tried)
+    tried = [each for trial in boxes for each in trial.tried]
+
+    def lead_of(best: Candidate) -> Lead:
+        return Lead(question, best, found[best], boxes[found[best]], tried)
+
+    lead = lead_of(best_of(found))
+    # Where a photo is blurred or blank, a curve is free to follow noise, and gains by it.
+    if lead.curve == "noise":
+        unbent = [each for each in found if not departs(each.finding) and each.matched]
+        return lead_of(best_of(unbent)) if unbent else lead
+    return lead

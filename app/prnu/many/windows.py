@@ -6,16 +6,20 @@ then give a pair's correlation both ways up, for the price of one.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from app.prnu.compute.products import PANEL, add_products, empty_panels
 from app.prnu.compute.resample import resize
 from app.prnu.compute.threads import in_parallel, kernel, thread_count
-from app.prnu.fingerprint import finish
+from app.prnu.fingerprint import finish, finishing_gain
 from app.prnu.photo import Photo, Shape
-from app.prnu.signal.residual import extract_residual
-from app.prnu.signal.sketch import LONG_SIDE, sketch, sketch_and_scenery
+from app.prnu.signal.cover import Cover
+from app.prnu.signal.overlay import widened
+from app.prnu.signal.residual import CELL, extract_residual
+from app.prnu.signal.sketch import LONG_SIDE, sketch_and_scenery
+from app.prnu.signal.view import STEP, view_of
 
 WINDOW = 1664, 2176
 _BLOCK, _STEPS_PER_SIGMA = 32, 20
@@ -23,43 +27,70 @@ STRIPS, _COLUMNS = WINDOW[0] // (2 * _BLOCK), WINDOW[1] // _BLOCK
 STRIP_SHAPE = 2, _COLUMNS, _BLOCK**2
 _SKETCH = 112, 144
 SKETCHES_SHAPE = 2, _SKETCH[0] * _SKETCH[1]
+_LOOKS = [(WINDOW[0] // step, WINDOW[1] // step) for step in (STEP, CELL)]
+LOOKS_SIZE = sum(rows * columns for rows, columns in _LOOKS)
 # Given a strip's number, this returns that strip of each of some windows.
 Strips = Callable[[int], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    """Int8, lying on the long side. ``sketches`` has the whole photo's and the window's."""
+    """It lies on its long side. ``sketches`` has the whole photo's and the window's, as int8.
+
+    ``looks`` has, as float16, its ``view_of`` and the gain of its noise, for the guards.
+    """
 
     strips: np.ndarray
     sketches: np.ndarray
     scenery: float
+    looks: np.ndarray
 
 
-def window_of(photo: Photo) -> Window:
+def window_of(photo: Photo, cover: Cover | None = None) -> Window:
+    """``cover`` lies as the window does. It goes on before the cleaning, which spreads marks."""
     turns = int(photo.shape[0] > photo.shape[1])
-    middle = np.ascontiguousarray(_middle(photo.pixels, WINDOW[::-1] if turns else WINDOW))
-    noise = finish(extract_residual(middle).values)
-    noise *= _STEPS_PER_SIGMA
+    part = np.ascontiguousarray(middle(photo.pixels, WINDOW[::-1] if turns else WINDOW))
+    residual = extract_residual(part)
+    shown = (
+        np.rot90(~middle(cover.over(WINDOW), tuple(sorted(part.shape[:2]))), -turns) if cover else 1
+    )
+    values = residual.values * shown
+    noise = finish(values)
+    noise *= np.float32(_STEPS_PER_SIGMA) * shown
+    view = _padded(np.rot90(view_of(part), turns), _LOOKS[0], "edge")
+    gain = _padded(np.rot90(residual.gain * finishing_gain(noise, values), turns), _LOOKS[1])
     laid = _padded(np.rot90(np.rint(noise, out=noise).astype(np.int8), turns), WINDOW)
     halves = np.array([laid[: WINDOW[0] // 2], laid[::-1, ::-1][: WINDOW[0] // 2]])
     blocks = halves.reshape(2, STRIPS, _BLOCK, _COLUMNS, _BLOCK).transpose(1, 0, 3, 2, 4)
     whole, scenery = sketch_and_scenery(photo.pixels)
-    own = np.rot90(sketch(middle, WINDOW[1]), turns)
-    own = _padded(own, (round(LONG_SIDE * WINDOW[0] / WINDOW[1]), LONG_SIDE))
+    grid = round(LONG_SIDE * WINDOW[0] / WINDOW[1]), LONG_SIDE
+    own, own_scenery = (
+        _padded(np.rot90(each, turns), grid) for each in sketch_and_scenery(part, WINDOW[1])
+    )
+    if cover:  # What is shared beyond the window is unknown, so the whole photo's sketch goes.
+        beside = ~widened(cover.over(grid, WINDOW[1] / LONG_SIDE))
+        whole, own, scenery = whole * 0, own * beside, own_scenery & beside
     both = [
         resize(each.astype(np.float32), _SKETCH).ravel() for each in (np.rot90(whole, turns), own)
     ]
-    sketches = np.rint(both).clip(-127, 127).astype(np.int8)
-    return Window(blocks.reshape(STRIPS, *STRIP_SHAPE), sketches, scenery)
+    return Window(
+        blocks.reshape(STRIPS, *STRIP_SHAPE),
+        np.rint(both).clip(-127, 127).astype(np.int8),
+        float(scenery.mean()),
+        np.append(view, gain).astype(np.float16),
+    )
 
 
-def as_noise(strips: np.ndarray, shape: Shape) -> np.ndarray:
-    """Undo the folding of a window, or of a sum of them, from a photo of this ``shape``."""
+def view_and_gain(looks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    view, gain = np.split(looks.astype(np.float32), [np.prod(_LOOKS[0])])
+    return view.reshape(_LOOKS[0]), gain.reshape(_LOOKS[1])
+
+
+def as_noise(strips: np.ndarray) -> np.ndarray:
+    """Undo the folding of a window, or of a sum of them."""
     blocks = strips.reshape(STRIPS, 2, _COLUMNS, _BLOCK, _BLOCK).transpose(1, 0, 3, 2, 4)
     upper, lower = blocks.reshape(2, WINDOW[0] // 2, WINDOW[1])
-    laid = np.concatenate([upper, lower[::-1, ::-1]])
-    return np.ascontiguousarray(_middle(laid, (min(shape), max(shape))), np.float32)
+    return np.concatenate([upper, lower[::-1, ::-1]], dtype=np.float32)
 
 
 def correlations(rows: Strips, columns: Strips) -> np.ndarray:
@@ -94,15 +125,16 @@ def resemblance(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     return np.asarray(np.maximum(ours @ theirs.mT, ours @ turned.mT).max(axis=0))
 
 
-def _middle(image: np.ndarray, shape: Shape) -> np.ndarray:
+def middle(image: np.ndarray, shape: Shape) -> np.ndarray:
     top, left = (max(0, own - wanted) // 2 for own, wanted in zip(image.shape, shape, strict=False))
     return image[top : top + shape[0], left : left + shape[1]]
 
 
-def _padded(image: np.ndarray, shape: Shape) -> np.ndarray:
-    return np.pad(
-        image, [(short // 2, short - short // 2) for short in np.subtract(shape, image.shape)]
-    )
+def _padded(
+    image: np.ndarray, shape: Shape, mode: Literal["constant", "edge"] = "constant"
+) -> np.ndarray:
+    margins = [(short // 2, short - short // 2) for short in np.subtract(shape, image.shape)]
+    return np.pad(image, margins, mode)
 
 
 def _add_strip(left: np.ndarray, right: np.ndarray, sums: np.ndarray) -> None:

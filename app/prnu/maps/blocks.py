@@ -8,8 +8,8 @@ import numpy as np
 
 from app.prnu.maps.radial import Orientation, RadialMap, rigid_map
 from app.prnu.maps.warp import block_correlations
+from app.prnu.signal.view import BLOCK as BLOCK
 
-BLOCK = 16
 _ENOUGH_BLOCKS = 1000
 
 
@@ -21,7 +21,10 @@ def correlate(
     query: np.ndarray, reference: np.ndarray, mapping: RadialMap, *, every: int = 1
 ) -> np.ndarray:
     """Return each block's share of the z-score under ``mapping``. CPCE is their sum, squared."""
-    sums = block_correlations(query, reference, mapping, block=BLOCK, every=every)
+    return z_shares(block_correlations(query, reference, mapping, block=BLOCK, every=every))
+
+
+def z_shares(sums: np.ndarray) -> np.ndarray:
     variance = null_variance(sums)
     return sums / np.sqrt(variance) if variance > 0 else np.zeros_like(sums)
 

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.prnu.maps.blocks import correlate, signed_square
+from app.prnu.maps.blocks import BLOCK, signed_square, z_shares
 from app.prnu.maps.framing import Frame
 from app.prnu.maps.radial import RadialMap, alpha_between, frame_centre, half_diagonal
+from app.prnu.maps.warp import block_correlations
 
 
 class Ring(NamedTuple):
@@ -42,8 +43,12 @@ class Finding:
     estimate: float | None = None
 
     @cached_property
+    def sums(self) -> np.ndarray:
+        return block_correlations(self.frame.query, self.frame.reference, self.mapping, block=BLOCK)
+
+    @cached_property
     def blocks(self) -> np.ndarray:
-        return correlate(self.frame.query, self.frame.reference, self.mapping)
+        return z_shares(self.sums)
 
     @property
     def shift_px(self) -> np.ndarray:

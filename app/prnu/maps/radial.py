@@ -119,6 +119,15 @@ class RadialMap:
     def reference_radius(self, radius: np.ndarray) -> np.ndarray:
         return radius + np.interp(radius, np.arange(len(self.displacement)), self.displacement)
 
+    def coarser(self, step: int) -> "RadialMap":
+        """Return the same map between two frames whose pixels are squares of ``step`` of these."""
+        (qx, qy), (rx, ry) = (
+            np.add([self.query_centre, self.reference_centre], 0.5) / step - 0.5
+        ).tolist()
+        curve = np.append(self.displacement[::step], self.displacement[-1]) / step
+        lean = step * self.lean[0], step * self.lean[1]
+        return RadialMap((qx, qy), (rx, ry), self.orientation, curve, self.skew, lean)
+
     @property
     def inverse(self) -> "RadialMap":
         """Return the map from the reference's pixels to the query's. It must have no lean."""

@@ -1,6 +1,7 @@
 """Run one method over everything that it may try."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from app.prnu.decision.candidate import Candidate
 from app.prnu.decision.thresholds import threshold
@@ -24,6 +25,9 @@ def candidates(trial: Trial, hypotheses: Sequence[Hypothesis], rate: float) -> I
         if decisive and not hypothesis.may_better(decisive.finding):
             continue
         for candidate in hypothesis.search(trial, hypothesis.share * rate):
+            if hypothesis.mirrored_share and candidate.finding.mapping.orientation.mirrored:
+                part = hypothesis.mirrored_share / hypothesis.share
+                candidate = replace(candidate, rate=part * candidate.rate)
             trial.tried.append(candidate)
             if candidate.hopeless:
                 continue
@@ -35,7 +39,7 @@ def candidates(trial: Trial, hypotheses: Sequence[Hypothesis], rate: float) -> I
 
 def _each_frame(trial: Trial, rate: float) -> Iterator[Candidate]:
     for frame in trial.frames():
-        yield _published(trial, frame, rate / trial.frame_count)
+        yield _published(trial, frame, rate / len(trial.layouts))
 
 
 _PUBLISHED = Hypothesis("as the published method has it", 1.0, _each_frame)

@@ -35,6 +35,7 @@ class Hypothesis:
     """``search`` is given its part of the rate, and divides that among whatever it tries.
 
     After a decisive finding it runs only if it ``may_better`` that finding's map.
+    What it finds in a mirror has a ``mirrored_share`` instead, if there is one.
     """
 
     name: str
@@ -42,6 +43,7 @@ class Hypothesis:
     search: Callable[[Trial, float], Iterator[Candidate]]
     least_search: Search = "standard"
     may_better: Callable[[Finding], bool] = lambda _: False
+    mirrored_share: float = 0.0
 
 
 def _aligned(trial: Trial, rate: float) -> Iterator[Candidate]:
@@ -49,7 +51,7 @@ def _aligned(trial: Trial, rate: float) -> Iterator[Candidate]:
         finding = plain.search(frame)
         if _WORTH_A_CLOSER_LOOK < finding.cpce <= LOWEST_THRESHOLD and frame.query_shrink == 1:
             finding = Finding(plain.FAMILY, _closer(trial, frame), finding.mapping)
-        yield Candidate(finding, rate / trial.frame_count)
+        yield Candidate(finding, rate / len(trial.layouts))
 
 
 def _closer(trial: Trial, frame: Frame) -> Frame:
@@ -65,7 +67,7 @@ def _closer(trial: Trial, frame: Frame) -> Frame:
 
 def _shifted(trial: Trial, rate: float) -> Iterator[Candidate]:
     for frame in trial.frames():
-        yield Candidate(find_shift(frame), rate / trial.frame_count)
+        yield Candidate(find_shift(frame), rate / len(trial.layouts))
 
 
 def _slid(trial: Trial, rate: float) -> Iterator[Candidate]:
@@ -73,18 +75,19 @@ def _slid(trial: Trial, rate: float) -> Iterator[Candidate]:
     frame = trial.likeliest
     if trial.layouts[0].scale != 1 or not (frame.swap or trial.thorough):
         return
-    for turn in frame.orientations:
+    turns = [turn for turn in frame.orientations if trial.thorough or not turn.mirrored]
+    for turn in turns:
         sides = np.array(turn.lay(frame.reference).shape[::-1])
         slide, trimmed = sides % _JPEG_BLOCK * turn[:2], sides - frame.query.shape[::-1]
         if slide.any() and np.all((trimmed >= 0) & (trimmed < _JPEG_BLOCK)):
             x, y = (trimmed / 2 - slide).tolist()
             slid = replace(frame, orientations=[turn], query_offset=(x, y))
-            yield _radial(trial, slid, rate / len(frame.orientations))
+            yield _radial(trial, slid, rate / len(turns))
 
 
 def _centred(trial: Trial, rate: float, *, eager: bool = False) -> Iterator[Candidate]:
     for frame in trial.frames():
-        yield _radial(trial, frame, rate / trial.frame_count, eager=eager or trial.thorough)
+        yield _radial(trial, frame, rate / len(trial.layouts), eager=eager or trial.thorough)
 
 
 def _cropped(trial: Trial, rate: float) -> Iterator[Candidate]:
@@ -132,9 +135,13 @@ def _is_displaced(finding: Finding) -> bool:
     return bool(np.abs(finding.shift_px).max() > 1)
 
 
-ALIGNED = Hypothesis("on the sensor's grid", 0.4, _aligned)
-CENTRED = Hypothesis("corrected about the middle", 0.34, _centred, may_better=_is_aligned)
-SHIFTED = Hypothesis("slightly shifted", 0.15, _shifted, may_better=_is_displaced)
+ALIGNED = Hypothesis("on the sensor's grid", 0.3, _aligned, mirrored_share=0.04)
+CENTRED = Hypothesis(
+    "corrected about the middle", 0.34, _centred, may_better=_is_aligned, mirrored_share=0.04
+)
+SHIFTED = Hypothesis(
+    "slightly shifted", 0.15, _shifted, may_better=_is_displaced, mirrored_share=0.02
+)
 # A job refines only promising maps. A calibration that refines them all bounds that from above.
 ALWAYS_REFINED = replace(CENTRED, search=partial(_centred, eager=True))
 HYPOTHESES = (

@@ -26,29 +26,29 @@ _SKEWS = np.array([[[0, -1], [1, 0]], [[1, 0], [0, 1]], [[1, 0], [0, -1]], [[0, 
 
 def find_shift(frame: Frame) -> Finding:
     """Return the best shift and skew, over all the frame's orientations."""
-    # The others are these turned half round, and share their spectra.
-    upright = [turn for turn in frame.orientations if not turn.flip_y]
-    turns = [each for turn in upright for each in (turn, turn.flipped(True, True))]
-    laid = [turn.lay(frame.reference) for turn in upright]
-    shared = np.minimum(frame.query.shape, laid[0].shape)
+    # Every orientation is the first one flipped, and shares its spectra.
+    upright = next(turn for turn in frame.orientations if not turn.flip_y)
+    mirrors = len({turn.mirrored for turn in frame.orientations}) > 1
+    flips = [(False, False), (True, True), (True, False), (False, True)][: 4 if mirrors else 2]
+    laid = upright.lay(frame.reference)
+    shared = np.minimum(frame.query.shape, laid.shape)
     side = next((s for s in _TILE_SIDES if 4 * s <= shared.min()), _TILE_SIDES[-1])
     grid, unit = tuple(np.maximum(shared // side, 1)), half_diagonal(tuple(shared))
     steps = min(_MAX_SKEW_PX, round(_MAX_SKEW * unit))
     reach = MAX_SHIFT_PX + int(1.42 * steps) + 3
     query, corner = _middle(frame.query, grid, side)
-    surfaces = [
-        each for one in laid for each in _surfaces(query, _middle(one, grid, side)[0], side, reach)
-    ]
+    reference, laid_corner = _middle(laid, grid, side)
+    surfaces = _surfaces(query, reference, side, reach, mirrors=mirrors)
     offsets = (block_centres(grid, side) + corner - frame_centre(frame.query.shape)) / unit
     fits = in_parallel(lambda each: _fit(each, offsets, steps), surfaces)
     at = int(np.argmax([score for score, _ in fits]))
     z, moves = fits[at]
     skew = np.eye(2) + np.tensordot(moves[2:], _SKEWS, 1) / unit
-    middle = frame_centre(laid[0].shape) - _middle(laid[0], grid, side)[1]
-    middle = (np.subtract(query.shape[::-1], 1) - middle if at % 2 else middle) - moves[:2]
+    middle = frame_centre(laid.shape) - laid_corner
+    middle = np.where(flips[at], np.subtract(query.shape[::-1], 1) - middle, middle) - moves[:2]
     own_middle = frame_centre(frame.query.shape) - corner
     x, y = frame_centre(frame.query.shape) + np.linalg.solve(skew, middle - own_middle)
-    turn, centre = turns[at], frame_centre(frame.reference.shape)
+    turn, centre = upright.flipped(*flips[at]), frame_centre(frame.reference.shape)
     mapping = RadialMap((float(x), float(y)), centre, turn, np.zeros(2), skew)
     return Finding(FAMILY, frame, mapping, estimate=signed_square(z))
 
@@ -63,22 +63,28 @@ def _middle(image: np.ndarray, grid: tuple[int, ...], side: int) -> tuple[np.nda
     return part, np.array([left, top])
 
 
-def _surfaces(query: np.ndarray, reference: np.ndarray, side: int, reach: int) -> list[np.ndarray]:
-    """Correlate each tile with the reference's, both ways up, at cyclic shifts within ``reach``."""
-    shifts, turned = np.arange(-reach, reach + 1), reference[::-1, ::-1]
-    lefts = range(0, query.shape[1], side)
+def _surfaces(
+    query: np.ndarray, reference: np.ndarray, side: int, reach: int, *, mirrors: bool
+) -> list[np.ndarray]:
+    """Correlate each tile with the reference's, both ways up, at cyclic shifts within ``reach``.
 
-    def row_of_tiles(top: int) -> list[np.ndarray]:
-        tiles = (np.s_[top : top + side, left : left + side] for left in lefts)
-        return [
-            Correlator(reference[at], turned[at], (side, side))
-            .surfaces(query[at], shifts, shifts)
-            .values
-            for at in tiles
-        ]
+    The ``mirrors`` of those two follow. Mirroring the query gives them, if that is then undone.
+    """
+    shifts, turned = np.arange(-reach, reach + 1), reference[::-1, ::-1]
+    queries = [query, query[:, ::-1]] if mirrors else [query]
+
+    def one_tile(at: tuple[slice, slice]) -> list[np.ndarray]:
+        correlator = Correlator(reference[at], turned[at], (side, side))
+        return [correlator.surfaces(each[at], shifts, shifts).values for each in queries]
+
+    def row_of_tiles(top: int) -> np.ndarray:
+        lefts = range(0, query.shape[1], side)
+        row = np.array([one_tile(np.s_[top : top + side, x : x + side]) for x in lefts])
+        row[:, 1:] = row[::-1, 1:, ..., ::-1]
+        return row.reshape(len(lefts), -1, len(shifts), len(shifts)).swapaxes(0, 1)
 
     rows = in_parallel(row_of_tiles, range(0, len(query), side))
-    return list(np.stack([tile for row in rows for tile in row], axis=1))
+    return list(np.ascontiguousarray(np.concatenate(rows, axis=1)))
 
 
 def _fit(surfaces: np.ndarray, offsets: np.ndarray, steps: int) -> tuple[float, np.ndarray]:

@@ -37,11 +37,6 @@ class Trial:
     def thorough(self) -> bool:
         return self.options.search != "standard"
 
-    @property
-    def frame_count(self) -> int:
-        """One calibrated trial covers two orientations, and mirroring makes four."""
-        return len(self.layouts) * (2 if self.thorough else 1)
-
     @cached_property
     def pairs(self) -> Pairs:
         return Pairs(self.query, self.fingerprint)
@@ -54,6 +49,7 @@ class Trial:
         """Yield a frame for each layout. Each is built once, and only if it is reached."""
         for layout in self.layouts:
             if layout not in self._frames:
-                frame = build_frame(self.query, self.fingerprint, layout, mirrors=self.thorough)
+                mirrors = self.options.method == "auto"
+                frame = build_frame(self.query, self.fingerprint, layout, mirrors=mirrors)
                 self._frames[layout] = frame
             yield self._frames[layout]

@@ -13,7 +13,7 @@ SIGMA = 5.0
 SATURATED = 250
 # Keeps smooth areas, where compression has often erased the noise, from outweighing the rest.
 _VARIANCE_FLOOR = 0.7
-_CELL = 8
+CELL = 8
 _OTHER_PLACINGS = ((1, 1), (2, 3), (3, 2))
 _LEAST_VARIANCE = 1e-3
 _LEAST_USABLE_SHARE = 0.005
@@ -23,11 +23,13 @@ _LEAST_USABLE_SHARE = 0.005
 class Residual:
     """``values`` is the weighted noise. ``variance`` is that of the raw noise, in grey levels
     squared, and ``brightness`` the mean grey level, counting saturated channels as black.
+    ``gain`` is a coarse grid of what the raw noise was multiplied by.
     """
 
     values: np.ndarray
     variance: float
     brightness: float
+    gain: np.ndarray
 
 
 def extract_residual(pixels: np.ndarray, *, sigma: float = SIGMA, fine: bool = False) -> Residual:
@@ -49,9 +51,8 @@ def fine_noise(grey: np.ndarray, *, sigma: float) -> np.ndarray:
 
 def weighted(noise: np.ndarray, light: np.ndarray) -> Residual:
     """Weight ``noise``, in place, by √brightness over its local variance."""
-    energy = np.empty([-(-size // _CELL) for size in noise.shape], np.float32)
-    over_rows(_cell_energy, len(energy), noise, energy)
-    variance, sampled_light = float(energy.mean()), light[::_CELL, ::_CELL]
+    energy = cell_energy(noise)
+    variance, sampled_light = float(energy.mean()), light[::CELL, ::CELL]
     if np.mean(sampled_light > 2) < _LEAST_USABLE_SHARE:
         raise NoUsableSignal("it is black or saturated almost everywhere")
     if variance < _LEAST_VARIANCE:
@@ -61,7 +62,14 @@ def weighted(noise: np.ndarray, light: np.ndarray) -> Residual:
     # Dividing by √variance gives every reference a like say, however noisy or smooth it is.
     weights = np.float32(variance**-0.5) / (energy / variance + _VARIANCE_FLOOR)
     over_rows(_apply_weights, len(noise), noise, light, weights)
-    return Residual(noise, variance, float(sampled_light.mean()))
+    gain = weights * np.sqrt(sampled_light, dtype=np.float32)
+    return Residual(noise, variance, float(sampled_light.mean()), gain)
+
+
+def cell_energy(noise: np.ndarray) -> np.ndarray:
+    energy = np.empty([-(-size // CELL) for size in noise.shape], np.float32)
+    over_rows(_cell_energy, len(energy), noise, energy)
+    return energy
 
 
 def luminance(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -111,12 +119,12 @@ def _cell_energy(noise: np.ndarray, energy: np.ndarray, start: int, stop: int) -
     height, width = noise.shape
     for band in range(start, stop):
         squares = np.zeros(width, np.float32)
-        rows = noise[band * _CELL : min(height, (band + 1) * _CELL)]
+        rows = noise[band * CELL : min(height, (band + 1) * CELL)]
         for line in rows:
             for x in range(width):
                 squares[x] += line[x] * line[x]
         for cell in range(energy.shape[1]):
-            left, right = cell * _CELL, min(width, (cell + 1) * _CELL)
+            left, right = cell * CELL, min(width, (cell + 1) * CELL)
             total = np.float32(0)
             for x in range(left, right):
                 total += squares[x]
@@ -129,9 +137,9 @@ def _apply_weights(
 ) -> None:
     spread = np.empty(noise.shape[1], np.float32)
     for row in range(start, stop):
-        if row == start or row % _CELL == 0:
+        if row == start or row % CELL == 0:
             for x in range(spread.size):
-                spread[x] = weights[row // _CELL, x // _CELL]
+                spread[x] = weights[row // CELL, x // CELL]
         line, usable = noise[row], light[row]
         for x in range(spread.size):
             line[x] *= spread[x] * np.sqrt(np.float32(usable[x]))

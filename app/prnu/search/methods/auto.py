@@ -43,10 +43,21 @@ class Proposal:
 
 def search(frame: Frame, settings: TrackerSettings, progress: Progress) -> Proposal:
     """Return the best radial map about the frame's centre, over all its orientations."""
-    turns, tables = zip(*_tables(frame), strict=True)
-    searching = in_background(best_path, tables)
-    tracked = [_tracked_path(frame, table, settings, progress) for table in tables]
-    searched = list(searching)
+    found = _tables(frame)
+    searching = in_background(best_path, [table for _, table in found])
+    tracked = [
+        None if turn.mirrored else _tracked_path(frame, table, settings, progress)
+        for turn, table in found
+    ]
+    paths = list(searching)
+    scores = [_score(table, path) for (_, table), path in zip(found, paths, strict=True)]
+    # Few photos are mirrored, so a mirror image is followed up only if its path leads the rest.
+    leader = int(np.argmax(scores))
+    if found[leader][0].mirrored:
+        tracked[leader] = _tracked_path(frame, found[leader][1], settings, progress)
+    kept = [at for at, path in enumerate(tracked) if path is not None]
+    turns, tables = zip(*(found[at] for at in kept), strict=True)
+    tracked, searched = [tracked[at] for at in kept], [paths[at] for at in kept]
     for table, path in zip(tables, searched, strict=True):
         progress.rings("path_search", frame, _rings(frame, table, path, settings))
 
@@ -68,15 +79,16 @@ def search(frame: Frame, settings: TrackerSettings, progress: Progress) -> Propo
     return Proposal(Finding(CENTRED, frame, mapping, estimate=score), tables[at], searched[at])
 
 
+def _score(table: RingTable, path: np.ndarray) -> float:
+    return signed_square(table.along(path).sum()) / float(table.variance.sum())
+
+
 def _tables(frame: Frame) -> list[tuple[Orientation, RingTable]]:
     """A path that is plain near the centre settles the turn, and needs few of the outer angles."""
     scores = np.zeros(len(frame.orientations))
 
-    def best_score(table: RingTable) -> float:
-        return signed_square(table.along(best_path(table)).sum()) / float(table.variance.sum())
-
     def thinning(inner: list[RingTable]) -> int:
-        scores[:] = in_parallel(best_score, inner)
+        scores[:] = in_parallel(lambda table: _score(table, best_path(table)), inner)
         return int(np.clip(scores.max() // _AMPLE_INNER_CPCE, 1, _MOST_THINNING))
 
     tables = ring_tables(

@@ -15,6 +15,7 @@ const PHOTOS_AT_ONCE = 24;
 const STAGES = {
   reading: "Reading the photos",
   pairing: "Comparing every pair",
+  merging: "Forming groups",
   searching: "Searching for those left over",
 };
 

@@ -1,0 +1,49 @@
+"""Stored files as the references of a fingerprint."""
+
+from sqlalchemy.orm import Session
+
+from app.platform.problems import Problem
+from app.prnu.enrolment import Reference, UnreadableReference
+from app.prnu.examination import AtHand
+from app.prnu.photo import Photo
+from app.records.cameras.claims import Claim
+from app.records.fingerprints.models import FingerprintRow
+from app.records.fingerprints.schemas import Fingerprint as StoredFingerprint
+from app.records.jobs.models import JobFileRow
+from workers.attempt import Attempt
+from workers.reading import read_photo
+
+
+def as_reference(attempt: Attempt, file: JobFileRow, claims: dict[str, Claim]) -> Reference:
+    """Loading it notes in ``claims`` the make and model that its EXIF data names."""
+
+    def load() -> Photo:
+        attempt.check()
+        try:
+            photo = read_photo(attempt.runtime, file)
+        except Problem as problem:
+            reason = reason_of(problem, file)
+            raise UnreadableReference(problem.code, reason, problem.advice) from problem
+        claims[file.sha256] = photo.hints.camera_make, photo.hints.camera_model
+        return photo
+
+    assert file.height and file.width
+    return Reference(file.filename, (file.height, file.width), load, file.sha256)
+
+
+def reason_of(problem: Problem, file: JobFileRow) -> str:
+    return problem.finding.removeprefix(f"{file.filename}: ")
+
+
+def at_hand(attempt: Attempt, fingerprint: StoredFingerprint) -> AtHand | None:
+    """Return the references that went into a fingerprint, unless any has been purged."""
+
+    def used(session: Session) -> list[JobFileRow]:
+        files = session.get_one(FingerprintRow, fingerprint.id).job.files
+        return [file for file, image in zip(files, fingerprint.images, strict=False) if image.used]
+
+    files = attempt.read(used)
+    if any(file.purged_at for file in files):
+        return None
+    references = [as_reference(attempt, file, {}) for file in files]
+    return AtHand(references, attempt.runtime.files.scratch_for(attempt.job.id))
