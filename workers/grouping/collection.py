@@ -101,7 +101,9 @@ class Collection:
     def _window(self, photo: int) -> tuple[np.ndarray, np.ndarray]:
         chunk, at = divmod(photo, _PHOTOS_A_CHUNK)
         strips = [self._strips(chunk, strip, at, 1)[0] for strip in range(windows.STRIPS)]
-        path, size = self.shelf.folder / self._name(f"looks-{chunk}", [chunk]), windows.LOOKS_SIZE
+        if not self.shelf.has(name := self._name(f"looks-{chunk}", [chunk])):
+            self._read(chunk)  # The grouping was begun by a release that kept none.
+        path, size = self.shelf.folder / name, windows.LOOKS_SIZE
         return np.array(strips), np.fromfile(path, np.float16, size, offset=2 * size * at)
 
     def _name(self, name: str, chunks: Iterable[int]) -> str:

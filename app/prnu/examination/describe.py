@@ -14,7 +14,7 @@ from app.prnu.examination.examine import Decision
 from app.prnu.photo import Shape
 from app.prnu.results import Box, SameModelControl
 
-# Raise it, and recalibrate, with any change that moves a score.
+# Raise it with any change that moves a score. If strangers' scores move, recalibrate too.
 ENGINE_VERSION = "1.2.0"
 
 
