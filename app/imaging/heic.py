@@ -3,7 +3,6 @@
 Every search covers quarter-turns but not every one covers mirroring, so that is undone here.
 """
 
-import struct
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -12,17 +11,15 @@ from typing import Any
 import numpy as np
 import pillow_heif
 
-from app.imaging import hints, samples
-from app.imaging.types import ImageHeader, truncated
+from app.imaging import boxes, hints, samples
+from app.imaging.types import ImageHeader
 from app.prnu.photo import Photo
 
-_PICTURE_BOXES = {b"meta", b"mdat"}
-_MAX_BOXES = 1_000
 _TOP_TO_BOTTOM = 0  # That mirror is the left-to-right one with a half-turn.
 
 
 def read_header(path: Path) -> ImageHeader:
-    _check_complete(path)
+    boxes.check_complete(path, "HEIC")
     with path.open("rb") as file:
         image = pillow_heif.open_heif(file, convert_hdr_to_8bit=False)
         width, height = image.size
@@ -52,23 +49,3 @@ def _way_back(transformations: Iterable[tuple[Any, ...]]) -> tuple[bool, int]:
             mirrored = not mirrored
             turns += 2 if value == _TOP_TO_BOTTOM else 0
     return mirrored, turns % 4
-
-
-def _check_complete(path: Path) -> None:
-    size, position = path.stat().st_size, 0
-    missing = set(_PICTURE_BOXES)
-    with path.open("rb") as file:
-        for _ in range(_MAX_BOXES):
-            file.seek(position)
-            head = file.read(16)
-            if len(head) < 8:
-                break
-            length, kind = struct.unpack_from(">I4s", head)
-            if length == 1:
-                length = int.from_bytes(head[8:])
-            position = position + length if length else size
-            if position > size:
-                break
-            missing.discard(kind)
-    if missing:
-        raise truncated("HEIC")

@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 from PIL import Image
 
-from app.imaging import bmp, heic, jpeg, png, signatures, tiff, webp, xmp
+from app.imaging import avif, bmp, heic, jpeg, png, signatures, tiff, webp, xmp
 from app.imaging.partial import NothingSurvives
 from app.imaging.types import ImageError, ImageHeader, ImageLimits, corrupt
 from app.prnu.photo import Photo
@@ -29,6 +29,7 @@ _READERS: dict[str, _Reader] = {
     "WebP": webp,
     "BMP": bmp,
     "HEIC": heic,
+    "AVIF": avif,
 }
 _SALVAGERS: dict[str, Callable[[Path], Photo]] = {
     "JPEG": jpeg.salvage,
@@ -127,7 +128,7 @@ def _salvage(path: Path, format_name: str, limits: ImageLimits) -> Photo:
 
 
 def _no_salvager(format_name: str) -> str:
-    return f"a {format_name} file cannot be decoded in part"
+    return f"{'an' if format_name == 'AVIF' else 'a'} {format_name} file cannot be decoded in part"
 
 
 def _too_few(rows: int, limits: ImageLimits) -> str:

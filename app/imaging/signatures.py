@@ -40,7 +40,9 @@ _CONTAINERS = {
 }
 _HEIC_BRANDS = {b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1"}
 _AVIF_BRANDS = {b"avif", b"avis"}
-_FORMATS = "JPEG, PNG, TIFF, WebP, BMP or HEIC"
+_FORMATS = "JPEG, PNG, TIFF, WebP, BMP, HEIC or AVIF"
+# A reference's reason is split from its advice at these very words.
+_SUBMIT_A_PHOTO = "Submit a JPEG, PNG, TIFF, WebP, BMP or HEIC file."
 
 
 def identify(head: bytes) -> str:
@@ -62,7 +64,7 @@ def identify(head: bytes) -> str:
             "the metadata that macOS keeps beside a file, not an image",
             "Submit the file of the same name without the leading '._'.",
         )
-    raise unsupported("not an image of a known format", f"Submit a {_FORMATS} file.")
+    raise unsupported("not an image of a known format", _SUBMIT_A_PHOTO)
 
 
 def _look_up(signatures: dict[bytes, str], head: bytes) -> str | None:
@@ -74,7 +76,7 @@ def _identify_by_brand(head: bytes) -> str:
     end = min(int.from_bytes(head[:4]), len(head))
     brands = {head[start : start + 4] for start in range(8, end, 4)}
     if brands & _AVIF_BRANDS:
-        raise unsupported(f"an AVIF image, which is not one of {_FORMATS}")
+        return "AVIF"
     if brands & _HEIC_BRANDS:
         return "HEIC"
     raise unsupported("a video or sound recording, not a photo", "Submit a still photo.")

@@ -13,7 +13,7 @@ class ImageLimits:
 
 @dataclass(frozen=True)
 class ImageHeader:
-    """``format`` is JPEG, PNG, TIFF, WebP, BMP or HEIC. ``bit_depth`` is per channel.
+    """``format`` is JPEG, PNG, TIFF, WebP, BMP, HEIC or AVIF. ``bit_depth`` is per channel.
 
     ``frames`` counts the pages or frames of a file that holds several. The first is decoded.
     """

@@ -42,7 +42,7 @@ OTHER = {
     "GIF": saved("GIF"),
     "PDF": b"%PDF-1.7\n" + JPEG,
     "video": b"\0\0\0\x14ftypqt  \0\0\0\0qt  ",
-    "AVIF": b"\0\0\0\x18ftypavif\0\0\0\0mif1miaf",
+    "animated AVIF": saved("AVIF", save_all=True, append_images=[IMAGE.rotate(180)], speed=10),
     "animated": saved("WEBP", save_all=True, append_images=[IMAGE.rotate(180)]),
     "floating-point": tiff((RGB / np.float32(255), {"photometric": "rgb"})),
     "CIELAB": tiff((RGB, {"photometric": "cielab"})),

@@ -22,7 +22,7 @@ from app.prnu.results import (
 )
 from app.records.jobs.schemas import Filing, JobError
 
-PHOTO_IN_QUESTION = "The photo in question: JPEG, PNG, TIFF, WebP, BMP or HEIC."
+PHOTO_IN_QUESTION = "The photo in question: JPEG, PNG, TIFF, WebP, BMP, HEIC or AVIF."
 
 
 class SearchForm(Filing):

@@ -44,7 +44,7 @@ export async function examinePage({ query, signal }) {
   const exhibits = exhibitControls();
   const picker = filePicker({
     prompt: "Drop photos or a folder here, or choose them",
-    hint: "JPEG, PNG, TIFF, WebP, BMP or HEIC. Use the best copy you have.",
+    hint: "JPEG, PNG, TIFF, WebP, BMP, HEIC or AVIF. Use the best copy you have.",
     multiple: true,
     beside: exhibits.beside,
   });
