@@ -16,6 +16,8 @@ from app.records.jobs.models import JobFileRow
 
 def read_photo(runtime: Runtime, file: JobFileRow, *, allow_partial: bool = False) -> Photo:
     """Hash and decode side by side. A wrong hash outranks whatever the decoder made of it."""
+    if file.fault:
+        raise Problem.with_file(file.filename, **file.fault)
     if file.discarded:
         raise file_too_large(file.filename, runtime.settings)
     with ThreadPoolExecutor(1) as pool:

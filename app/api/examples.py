@@ -10,6 +10,7 @@ _FINGERPRINT_ID = "fp_0662f1be81d2c6a4410f93b5"
 _FILE = {
     "filename": "IMG_0412.jpg",
     "sha256": "5f0c" * 16,
+    "container_sha256": None,
     "size_bytes": 2_841_116,
     "format": "JPEG",
     "width": 3008,
@@ -134,6 +135,7 @@ BY_SCHEMA: dict[str, Json] = {
                 {
                     "filename": "wall-01.jpg",
                     "sha256": "08d4" * 16,
+                    "container_sha256": None,
                     "used": True,
                     "code": None,
                     "reason": None,

@@ -36,6 +36,11 @@ class Limits(Output):
     max_file_mb: int
     max_references: int = Field(description="Also the most files in any one request.")
     max_collection: int
+    max_archive_mb: int = Field(description="A ZIP, a TAR or a mailbox, packed and unpacked.")
+    max_email_mb: int
+    max_packed_files: int = Field(description="Files of any kind in one archive or document.")
+    max_nesting: int
+    max_expansion: int = Field(description="How many times its size a container may unpack to.")
     max_queued_jobs: int
 
 

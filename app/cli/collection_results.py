@@ -36,9 +36,9 @@ def print_collection(result: CollectionResult) -> None:
 def print_rows(table: Table) -> None:
     """A later run of a photo against a camera takes the place of an earlier one."""
     cameras = {row.camera_id: row.camera_label for row in table.rows}
-    exhibits = {(row.sha256, row.exhibit_ref): row for row in table.rows}
+    exhibits = {_exhibit(row): row for row in table.rows}
     ordered = sorted(table.rows, key=lambda row: bool(row.verdict))
-    cells = {(row.sha256, row.exhibit_ref, row.camera_id): _cell(row) for row in ordered}
+    cells = {(*_exhibit(row), row.camera_id): _cell(row) for row in ordered}
     print_table(
         ["Exhibit", "File", *cameras.values()],
         (
@@ -67,6 +67,10 @@ def print_rows(table: Table) -> None:
             warned.setdefault(warning, {})[row.exhibit_ref or row.filename] = None
     for warning, names in warned.items():
         print_warnings([warning], about=f"{', '.join(names)}: ")
+
+
+def _exhibit(row: Row) -> tuple[str | None, ...]:
+    return row.sha256 or row.filename, row.container_sha256, row.exhibit_ref
 
 
 def _cell(row: Row) -> str:

@@ -36,6 +36,7 @@ _CONTAINERS = {
     rb"%PDF": "a PDF document",
     rb"PK\x03\x04": "a ZIP archive or an office document",
     rb"\x1f\x8b|7z\xbc\xaf|Rar!": "a compressed archive",
+    rb"\xd0\xcf\x11\xe0": "an Outlook message, or an old or encrypted Office document",
     rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html)": "a web page",
 }
 _HEIC_BRANDS = {b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1"}
@@ -65,6 +66,11 @@ def identify(head: bytes) -> str:
             "Submit the file of the same name without the leading '._'.",
         )
     raise unsupported("not an image of a known format", _SUBMIT_A_PHOTO)
+
+
+def is_other_picture(head: bytes) -> bool:
+    """Say whether a file that is not read is a picture or a clip all the same."""
+    return bool(_look_up(_RAW | _OTHER_IMAGES, head)) or head[4:8] == b"ftyp"
 
 
 def _look_up(signatures: dict[bytes, str], head: bytes) -> str | None:

@@ -67,6 +67,7 @@ class Mask(Answer):
 class File(Answer):
     filename: str
     sha256: str
+    container_sha256: str | None = None
     size_bytes: int
     format: str | None
     width: int | None
@@ -139,6 +140,7 @@ class Purge(Answer):
 class Reference(Answer):
     filename: str
     sha256: str
+    container_sha256: str | None = None
     used: bool
     code: str | None
     reason: str | None
@@ -332,6 +334,7 @@ class Row(Judged):
     exhibit_ref: str | None
     filename: str
     sha256: str
+    container_sha256: str | None = None
     camera_id: str
     camera_label: str
     verdict: Verdict | None
@@ -392,6 +395,7 @@ class CollectedImage(Answer):
     position: int
     filename: str
     sha256: str
+    container_sha256: str | None = None
     copy_of: int | None
     warning_codes: list[str] = []
 

@@ -7,6 +7,7 @@ BATCH = JobKind(
     BatchResult,
     "workers.batching:run_batch",
     "app.features.batches.routes:router",
+    unpacks=True,
     has_exhibit=True,
     on_part_finished=count_row,
     notices=batch_notices,

@@ -8,27 +8,25 @@ from app.features.matches.words import tally
 from app.features.uploads.schemas import StoredPhotos
 from app.platform.fields import CaseRef, Input, Line, Name, Output, Paragraphs
 from app.prnu.results import Caution
-from app.records.jobs.schemas import Status
+from app.records.jobs.schemas import NamedFile, Status
 
 
 class BatchForm(SearchForm, StoredPhotos):
     camera_ids: list[Name] = Field(min_length=1, description="Repeat the field for each camera.")
     exhibit_refs: list[Line] = Field(
         default_factory=list,
-        description="One for each photo, in order. A blank one takes `exhibit_ref`.",
+        description="One for each photo or container, in order. A blank one takes `exhibit_ref`.",
     )
     exhibit_notes: list[Paragraphs] = Field(default_factory=list, description="Likewise.")
     localise: bool = Field(False, description="Also map where the sensor's noise is missing.")
 
 
-class Row(MatchInBrief):
+class Row(NamedFile, MatchInBrief):
     """One photo against one camera. Once it has ended, it has either a verdict or an error."""
 
     batch_id: str | None = Field(description="The batch that it is part of.")
     status: Status
     exhibit_ref: str | None
-    filename: str
-    sha256: str
     method: str
     search: str
 

@@ -1,14 +1,15 @@
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 
 from sqlalchemy.orm import Session
 
+from app.features.batches.numbering import numbering
 from app.features.batches.schemas import BatchForm, BatchResult, Row
 from app.features.batches.table import row_of
 from app.features.matches.service import about_camera, plan_for_cameras, unsaid_warnings
 from app.features.matches.words import counted
-from app.features.uploads.service import require_at_most, stored_photos
-from app.platform.problems import Problem
+from app.features.uploads.service import count_sent, require_at_most, room_for, stored_photos
 from app.platform.settings import Settings
 from app.prnu.results import Caution
 from app.records.cameras.service import get_camera_in_service
@@ -21,20 +22,10 @@ from app.records.jobs.summary import Summary
 def plan_batch(session: Session, settings: Settings, sent: Submission[BatchForm]) -> Plan:
     form, stored = sent.form, stored_photos(session, sent.form)
     cameras = [get_camera_in_service(session, each) for each in dict.fromkeys(form.camera_ids)]
-    count, request = (
-        len(stored) + len(sent.uploads),
-        plan_for_cameras(session, settings, form, cameras),
-    )
-    require_at_most(settings, count * len(cameras), "matches")
-    for name in ("exhibit_refs", "exhibit_notes"):
-        if len(given := getattr(form, name)) not in (0, count):
-            raise Problem(
-                "invalid_request",
-                f"`{name}` was sent {len(given)} times for {count} photos. Send it once for each, "
-                "blank where a photo has none.",
-            )
-        request[name] = [each.strip() for each in given]
-    return Plan(None, request, stored)
+    request = plan_for_cameras(session, settings, form, cameras)
+    require_at_most(settings, count_sent(stored, sent.uploads) * len(cameras), "matches")
+    room = room_for(settings, len(cameras))
+    return Plan(None, request, stored, room=room, settle=partial(numbering, form))
 
 
 def count_row(session: Session, job: JobRow, match: JobRow) -> BatchResult | None:

@@ -21,7 +21,7 @@ from app.records.jobs.visibility import as_seen, job_in_view
 _COLUMNS = (
     "exhibit_ref", "filename", "sha256", "camera_label", "camera_id", "status", "verdict", "cpce",
     "threshold", "likelihood_ratio", "warnings", "error_code", "error_detail", "method", "search",
-    "fingerprint_id", "job_id", "outcome", "references_left_out",
+    "fingerprint_id", "job_id", "outcome", "references_left_out", "container_sha256",
 )  # fmt: skip
 
 
@@ -33,6 +33,7 @@ def row_of(match: JobRow, later_warnings: Iterable[Caution] = ()) -> Row:
         batch_id=match.parent_id,
         filename=file.filename,
         sha256=file.sha256,
+        container_sha256=file.container_sha256,
         method=options["method"],
         search=options["search"],
     )

@@ -10,8 +10,11 @@ ENROLMENT = JobKind(
     EnrolmentResult,
     "workers.enrolling:run_enrolment",
     _ROUTES,
+    unpacks=True,
     always_listed=True,
     on_no_result=retire_empty_camera,
     notices=enrolment_notices,
 )
-IMPORT = replace(ENROLMENT, name="import", task="workers.enrolling:run_import", takes_images=False)
+IMPORT = replace(
+    ENROLMENT, name="import", task="workers.enrolling:run_import", takes_images=False, unpacks=False
+)

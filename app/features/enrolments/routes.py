@@ -67,7 +67,9 @@ def enrol_new_camera(
 
     A refusal leaves no camera. If the job fails or is cancelled, the camera is retired.
     """
-    return submit(runtime, sent, lambda session: service.plan_new_camera(session, sent))
+    return submit(
+        runtime, sent, lambda session: service.plan_new_camera(session, runtime.settings, sent)
+    )
 
 
 @router.post("/imports", **_first_import.route())
@@ -78,4 +80,6 @@ def import_new_camera(
 
     A refusal leaves no camera. If the job fails or is cancelled, the camera is retired.
     """
-    return submit(runtime, sent, lambda session: service.plan_new_camera(session, sent))
+    return submit(
+        runtime, sent, lambda session: service.plan_new_camera(session, runtime.settings, sent)
+    )

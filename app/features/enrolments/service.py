@@ -18,6 +18,7 @@ from app.records.fingerprints.models import FingerprintRow
 from app.records.fingerprints.service import describe, lenses_in_use
 from app.records.fingerprints.standing import withdrawal_warning
 from app.records.jobs.models import UNFINISHED, JobFileRow, JobRow
+from app.records.jobs.packed import Room
 from app.records.jobs.schemas import Filing
 from app.records.jobs.submission import Plan, Submission
 
@@ -28,18 +29,21 @@ def plan_enrolment(
     form = sent.form
     camera = get_camera_in_service(session, camera_id)
     if form.extends is None:
-        return Plan(camera)
+        return Plan(camera, room=_room(settings))
     earlier = fingerprint_of(session, camera, form.extends)
     files = [file for lens in lenses_in_use(session, earlier) for file in _references(lens)]
     if len(files) + len(sent.uploads) > settings.max_references:
         raise too_many_references(settings.max_references)
-    return Plan(camera, {"extends": earlier.id, "inherited_files": len(files)}, files)
+    request = {"extends": earlier.id, "inherited_files": len(files)}
+    return Plan(camera, request, files, room=_room(settings))
 
 
-def plan_new_camera(session: Session, sent: Submission[NewCameraForm]) -> Plan:
+def plan_new_camera(session: Session, settings: Settings, sent: Submission[NewCameraForm]) -> Plan:
     """The camera is made in the job's own transaction, so a refusal leaves none."""
     details = NewCamera(**sent.form.model_dump(exclude=set(Filing.model_fields)))
-    return Plan(create_camera(session, sent.caller, details), {"new_camera": True})
+    return Plan(
+        create_camera(session, sent.caller, details), {"new_camera": True}, room=_room(settings)
+    )
 
 
 def retire_empty_camera(session: Session, actor: Actor, job: JobRow) -> None:
@@ -53,6 +57,10 @@ def retire_empty_camera(session: Session, actor: Actor, job: JobRow) -> None:
 def enrolment_notices(session: Session, job: JobRow) -> list[Caution]:
     made = session.scalars(select(FingerprintRow).filter_by(job_id=job.id))
     return [withdrawal_warning(each) for each in made if each.withdrawn_at]
+
+
+def _room(settings: Settings) -> Room:
+    return Room(settings.max_references, "max_references")
 
 
 def _references(fingerprint: FingerprintRow) -> list[JobFileRow]:

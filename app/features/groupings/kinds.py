@@ -8,6 +8,7 @@ GROUPING = JobKind(
     GroupingResult,
     "workers.grouping.tasks:run_grouping",
     "app.features.groupings.routes:router",
+    unpacks=True,
     has_exhibit=True,
     on_part_finished=resume_after,
     on_no_result=cancel_parts,

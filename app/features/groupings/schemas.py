@@ -5,17 +5,15 @@ from pydantic import Field
 from app.features.uploads.schemas import StoredPhotos
 from app.platform.fields import Output
 from app.prnu.results import Caution, FalseMatchRate
-from app.records.jobs.schemas import Filing, JobError
+from app.records.jobs.schemas import Filing, JobError, NamedFile
 
 
 class GroupingForm(Filing, StoredPhotos):
     pass
 
 
-class CollectedImage(Output):
+class CollectedImage(NamedFile):
     position: int = Field(description="Its place in the job's `files`, from 0.")
-    filename: str
-    sha256: str
     copy_of: int | None = Field(description="The position of a photo that shows the same picture.")
     warning_codes: list[str] = Field(
         default=[], description="Those of the result's warnings that concern this photo."

@@ -2,11 +2,13 @@ from sqlalchemy.orm import Session
 
 from app.features.groupings.kinds import GROUPING
 from app.features.groupings.schemas import GroupingForm, GroupingResult
-from app.features.uploads.service import require_at_most, stored_photos
+from app.features.uploads.service import count_sent, require_at_most, room_for, stored_photos
 from app.platform.problems import Problem
+from app.platform.rows import Json
 from app.platform.settings import Settings
 from app.records.cameras.schemas import NewCamera
 from app.records.cameras.service import create_camera
+from app.records.jobs.models import JobFileRow
 from app.records.jobs.photos import photos_to_reuse
 from app.records.jobs.service import get_job, require_finished
 from app.records.jobs.submission import Plan, Submission
@@ -17,10 +19,15 @@ _MOST_REFERENCES = 50
 
 def plan_grouping(session: Session, settings: Settings, sent: Submission[GroupingForm]) -> Plan:
     stored = stored_photos(session, sent.form)
-    require_at_most(settings, count := len(stored) + len(sent.uploads), "photos")
-    if count < 2:
+    require_at_most(settings, count_sent(stored, sent.uploads), "photos")
+    request = {"false_match_rate": settings.false_match_rate}
+    return Plan(None, request, stored, room=room_for(settings), settle=_require_two)
+
+
+def _require_two(files: list[JobFileRow]) -> Json:
+    if len(files) < 2:
         raise Problem("invalid_request", "A grouping needs at least two photos.")
-    return Plan(None, {"false_match_rate": settings.false_match_rate}, stored)
+    return {}
 
 
 def plan_group_enrolment(

@@ -20,7 +20,7 @@ from app.prnu.results import (
     Support,
     Verdict,
 )
-from app.records.jobs.schemas import Filing, JobError
+from app.records.jobs.schemas import Filing, JobError, NamedFile
 
 PHOTO_IN_QUESTION = "The photo in question: JPEG, PNG, TIFF, WebP, BMP, HEIC or AVIF."
 
@@ -64,9 +64,7 @@ class Metadata(Output):
     software: str | None
 
 
-class QueryPhoto(Output):
-    filename: str
-    sha256: str
+class QueryPhoto(NamedFile):
     pixel_sha256: str = Field(description="The hash of its decoded pixels.")
     size_bytes: int
     format: str

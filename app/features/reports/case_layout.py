@@ -20,6 +20,7 @@ from app.features.reports.shared_layout import (
     claims,
     code,
     given,
+    hashes,
     label_of,
     one_line,
     reference,
@@ -87,13 +88,14 @@ def _table(exhibits: Sequence[Exhibit], cameras: Sequence[CaseCamera]) -> Json:
 def _exhibit(exhibit: Exhibit, pictured: Pictured) -> Json:
     file = exhibit.file
     size = f", {file.format}, {file.width} × {file.height} pixels" if file.format else ""
+    length = f", {file.size_bytes:,} bytes" if file.sha256 else ""
     return {
         "name": exhibit.name,
         "photo": pictured(exhibit.matches[-1].job_id, 0) if file.format else None,
         "long": len(exhibit.note or "") > _LONG_NOTE,
         "facts": given(
-            ("File", f"{file.filename or 'No name given'}{size}, {file.size_bytes:,} bytes"),
-            ("SHA-256", code(file.sha256)),
+            ("File", f"{file.filename or 'No name given'}{size}{length}"),
+            *hashes(file),
             ("Submitted", when(exhibit.submitted_at)),
             ("Metadata", claims(exhibit.metadata)),
             ("Note", one_line(exhibit.note)),
@@ -142,7 +144,7 @@ def _analysis(analysis: Analysis, pictured: Pictured) -> Json:
     for photo in photos:
         facts += given(
             ("Photo", f"{photo.filename}, {photo.format}, {photo.width} × {photo.height} pixels"),
-            ("SHA-256", code(photo.sha256)),
+            *hashes(photo),
             ("Metadata", claims(photo.metadata)),
         )
     facts += given(*(analysis.summary.findings.items() if analysis.summary else ()))
@@ -198,6 +200,7 @@ def _collected(image: CollectedImage) -> Json:
         "number": number,
         "name": image.filename,
         "sha256": image.sha256,
+        "container": image.container_sha256 or "",
         "remark": " ".join(remarks),
     }
 
@@ -227,7 +230,9 @@ def _camera(each: CaseCamera) -> Json:
             ("Masked", made.overlay.statement if made.overlay else None),
             ("Withdrawn", when(made.withdrawn_at)),
         )
-    images = {image.sha256: image for made in each.fingerprints for image in made.images}
+    images = {
+        image.sha256 or image.filename: image for made in each.fingerprints for image in made.images
+    }
     return {
         "label": camera.label,
         "facts": facts,

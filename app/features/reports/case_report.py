@@ -130,7 +130,9 @@ def _error_rate(jobs: Sequence[JobRow]) -> str:
 def _exhibits(session: Session, matches: Sequence[JobRow]) -> list[Exhibit]:
     by_photo = defaultdict(list)
     for match in matches:
-        by_photo[match.files[0].sha256, match.exhibit_ref].append(match)
+        file = match.files[0]
+        photo = file.sha256 or file.filename, file.container_sha256
+        by_photo[photo, match.exhibit_ref].append(match)
     exhibits = []
     for (_, number), own in by_photo.items():
         results, file = {job.id: job.result for job in own if job.result}, own[-1].files[0]

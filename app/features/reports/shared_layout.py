@@ -9,6 +9,7 @@ from app.features.reports.for_court import title_of
 from app.features.reports.schemas import EarlierReport, Issued
 from app.platform.rows import Json
 from app.records.fingerprints.schemas import ReferenceImage
+from app.records.jobs.schemas import NamedFile
 
 Row = tuple[str, str | dict[str, str]]
 _SUPPLIED = (
@@ -104,9 +105,17 @@ def reference(image: ReferenceImage) -> Json:
     return {
         "name": image.filename,
         "sha256": image.sha256,
+        "container": image.container_sha256 or "",
         "use": "Used" if image.used else "Left out",
         "note": image.finding or "",
     }
+
+
+def hashes(file: NamedFile, title: str = "SHA-256") -> list[Row]:
+    return given(
+        (title, code(file.sha256) if file.sha256 else "None, as its bytes could not be read"),
+        ("Container SHA-256", file.container_sha256 and code(file.container_sha256)),
+    )
 
 
 def given(*rows: tuple[str, str | dict[str, str] | None]) -> list[Row]:

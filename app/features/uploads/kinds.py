@@ -6,6 +6,7 @@ UPLOAD = JobKind(
     UploadResult,
     "workers.batching:run_upload",
     "app.features.uploads.routes:router",
+    unpacks=True,
     has_exhibit=True,
     keeps_any_file=True,
 )

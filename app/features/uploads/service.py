@@ -3,7 +3,9 @@ from sqlalchemy.orm import Session
 from app.features.uploads.schemas import StoredPhotos
 from app.platform.problems import Problem
 from app.platform.settings import Settings
+from app.platform.storage.uploads import Upload
 from app.records.jobs.models import JobFileRow
+from app.records.jobs.packed import Room, as_sent
 from app.records.jobs.photos import photos_to_reuse
 from app.records.jobs.service import get_job
 
@@ -11,6 +13,15 @@ from app.records.jobs.service import get_job
 def stored_photos(session: Session, form: StoredPhotos) -> list[JobFileRow]:
     jobs = [get_job(session, job_id) for job_id in dict.fromkeys(form.job_ids)]
     return [file for job in jobs for file in photos_to_reuse(job)]
+
+
+def count_sent(stored: list[JobFileRow], uploads: list[Upload]) -> int:
+    """Count each container as one file, as its sender did."""
+    return len(as_sent(stored)) + len(uploads)
+
+
+def room_for(settings: Settings, cameras: int = 1) -> Room:
+    return Room(settings.max_collection // cameras, "max_collection")
 
 
 def require_at_most(settings: Settings, count: int, what: str) -> None:

@@ -6,13 +6,14 @@ import os
 import shutil
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
 import tenacity
 
 from app.platform.problems import Problem
+from app.platform.settings import MEGABYTE
 
 # Windows refuses to replace or delete a file that any process has open, which is never for long.
 _once_it_is_closed = tenacity.retry(
@@ -44,17 +45,28 @@ class FileStore:
     def free_bytes(self) -> int:
         return shutil.disk_usage(self.root).free
 
+    def require_room(self, size: int, reserve_mb: int) -> None:
+        """The reserve lets accepted jobs still store their results."""
+        if self.free_bytes() - size < reserve_mb * MEGABYTE:
+            raise storage_full()
+
     def new_upload_folder(self) -> Path:
         return Path(tempfile.mkdtemp(dir=self.incoming))
 
-    def keep(self, upload: Path, sha256: str) -> None:
-        """Move a complete upload, already flushed to disk, into the store."""
-        target = self.path(sha256)
-        if not target.parent.is_dir():
-            target.parent.mkdir(exist_ok=True)
-            _flush_folder(self.stored)
-        _put(upload, target)
-        _flush_folder(target.parent)
+    def keep(self, uploads: Mapping[str, Path], on_step: Callable[[], None]) -> None:
+        """Move complete uploads, already flushed to disk, into the store under their hashes."""
+        changed = set()
+        for sha256, upload in uploads.items():
+            target = self.path(sha256)
+            if not target.parent.is_dir():
+                target.parent.mkdir(exist_ok=True)
+                changed.add(self.stored)
+            _put(upload, target)
+            changed.add(target.parent)
+            on_step()
+        for folder in changed:
+            _flush_folder(folder)
+            on_step()
 
     def verified(self, sha256: str, filename: str) -> Path:
         """Return a stored file's path, once its bytes are shown to be those that were uploaded."""

@@ -10,10 +10,12 @@ from typing import BinaryIO
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser
 
+from app.containers.kinds import ARCHIVES, HEAD_BYTES, kind_of
+from app.containers.limits import OverLimit
 from app.platform.problems import Problem
 from app.platform.settings import MEGABYTE, Settings
 from app.platform.storage.part_names import part_names
-from app.platform.storage.store import FileStore, storage_full
+from app.platform.storage.store import FileStore
 
 # Room for ten thousand camera ids, with their part headers.
 MAX_FIELD_BYTES = 2 * MEGABYTE
@@ -30,22 +32,30 @@ class Upload:
     sha256: str
     size_bytes: int
     path: Path | None
+    refusal: OverLimit | None = None
 
 
 class FormReceiver:
     """Takes one request's body piece by piece. Every method blocks on the disk.
 
     Where a form takes many files, one over the size limit costs only itself: it is hashed to its
-    end, and not kept.
+    end, and not kept. If the form ``unpacks``, an archive has a limit of its own.
     """
 
     def __init__(
-        self, boundary: bytes, file_field: str, max_files: int, store: FileStore, settings: Settings
+        self,
+        boundary: bytes,
+        file_field: str,
+        max_files: int,
+        store: FileStore,
+        settings: Settings,
+        *,
+        unpacks: bool,
     ) -> None:
         self.fields: dict[str, list[str]] = {}
         self.uploads: list[Upload] = []
         self._file_field, self._max_files = file_field, max_files
-        self._store, self._settings = store, settings
+        self._store, self._settings, self._unpacks = store, settings, unpacks
         self._folder: Path | None = None
         self._file: BinaryIO | None = None
         self._complete = False
@@ -71,8 +81,7 @@ class FormReceiver:
             raise _malformed(str(error)) from error
 
     def write(self, data: bytes) -> None:
-        if self._store.free_bytes() - len(data) < self._settings.min_free_disk_mb * MEGABYTE:
-            raise storage_full()  # The reserve lets accepted jobs still store their results.
+        self._store.require_room(len(data), self._settings.min_free_disk_mb)
         try:
             self._parser.write(data)
         except FormParserError as error:
@@ -98,7 +107,7 @@ class FormReceiver:
     def _begin_part(self) -> None:
         self._header, self._value = bytearray(), bytearray()
         self._name, self._filename = "", None
-        self._digest, self._size = hashlib.sha256(), 0
+        self._digest, self._size, self._head = hashlib.sha256(), 0, b""
 
     def _end_header(self) -> None:
         if self._header.lower() == b"content-disposition":
@@ -138,7 +147,10 @@ class FormReceiver:
         self._size += len(piece)
         self._file_bytes += len(piece)
         self._digest.update(piece)
-        if self._size <= self._settings.max_file_bytes:
+        self._head += piece[: HEAD_BYTES - len(self._head)]
+        if self._size <= self._settings.max_file_bytes or (
+            self._size <= self._settings.max_archive_mb * MEGABYTE and self._is_archive()
+        ):
             while piece:
                 piece = piece[self._file.write(piece) :]
         elif self._file_field != _MANY:
@@ -146,6 +158,9 @@ class FormReceiver:
         elif not self._file.closed:
             self._file.close()
             Path(self._file.name).unlink()
+
+    def _is_archive(self) -> bool:
+        return self._unpacks and kind_of(self._head) in ARCHIVES
 
     def _end_part(self) -> None:
         if self._file is None:
@@ -161,14 +176,17 @@ class FormReceiver:
                 f"`{self._name}` holds text, not a file. With curl, put @ before the path: "
                 f"`-F {self._name}=@FILE`.",
             )
-        path = None
+        path = refusal = None
         if not self._file.closed:
             os.fsync(self._file.fileno())
             self._file.close()
             path = Path(self._file.name)
+        elif self._is_archive():
+            finding = f"It is over the limit of {self._settings.max_archive_mb:,} MB an archive."
+            refusal = OverLimit(finding, "max_archive_mb")
         self._file = None
         self.uploads.append(
-            Upload(self._filename or "", self._digest.hexdigest(), self._size, path)
+            Upload(self._filename or "", self._digest.hexdigest(), self._size, path, refusal)
         )
 
     def _end(self) -> None:

@@ -6,13 +6,12 @@ from pydantic import Field, model_validator
 from app.platform.fields import Input, Output, Reason
 from app.prnu.results import Caution, FingerprintQuality, Mask, Optics
 from app.prnu.stored_advice import split_stored
+from app.records.jobs.schemas import NamedFile
 
 ExportFormat = Literal["npy", "mat"]
 
 
-class ReferenceImage(Output):
-    filename: str
-    sha256: str
+class ReferenceImage(NamedFile):
     used: bool
     code: str | None = Field(description="Why it was left out, or what was done to it.")
     reason: str | None = Field(description="The same in a sentence.")

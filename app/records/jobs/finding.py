@@ -13,6 +13,8 @@ from app.records.jobs.models import JobFileRow, JobRow
 from app.records.jobs.schemas import JobFilter
 from app.records.jobs.visibility import job_in_view
 
+_HASHES = JobFileRow.sha256, JobFileRow.container_sha256
+
 
 def conditions(wanted: JobFilter) -> Iterator[ColumnElement[bool]]:
     searches = list(_searches(wanted))
@@ -34,7 +36,7 @@ def conditions(wanted: JobFilter) -> Iterator[ColumnElement[bool]]:
 
 def _searches(wanted: JobFilter) -> Iterator[ColumnElement[bool]]:
     if wanted.sha256:
-        yield JobRow.files.any(JobFileRow.sha256 == wanted.sha256.lower())
+        yield JobRow.files.any(or_(*(each == wanted.sha256.lower() for each in _HASHES)))
     if wanted.filename:
         yield JobRow.files.any(_holds(JobFileRow.filename, wanted.filename))
     if wanted.exhibit_ref:
@@ -48,7 +50,7 @@ def _searches(wanted: JobFilter) -> Iterator[ColumnElement[bool]]:
         columns = JobRow.case_ref, JobRow.exhibit_ref, JobRow.exhibit_note, JobRow.camera_label
         file = _holds(JobFileRow.filename, text)
         if re.fullmatch(r"[0-9a-fA-F]{8,64}", text):
-            file |= JobFileRow.sha256.startswith(text.lower())
+            file |= or_(*(each.startswith(text.lower()) for each in _HASHES))
         yield or_(*(_holds(column, text) for column in columns), JobRow.files.any(file))
 
 

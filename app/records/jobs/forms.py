@@ -69,6 +69,8 @@ class JobForm(Generic[Form]):
         self._kind, self._model, self._check_camera = kind, model, check_camera
         self._file_field, self._about, self._many = file_field, about, many or bool(exactly)
         self._exactly = exactly
+        if kind.unpacks:
+            self._about += " Any may be a ZIP, a TAR, a PDF, a Word document or an e-mail."
 
     def route(self, *more_problems: int) -> dict[str, Any]:
         """Return the arguments that describe such a route in the specification."""
@@ -114,7 +116,14 @@ class JobForm(Generic[Form]):
         await run_in_threadpool(self._refuse_early, runtime, caller, camera_id, idempotency_key)
         lift_body_limit(request.scope)
         max_files = self._exactly or (settings.max_references if self._many else 1)
-        receiver = FormReceiver(boundary, self._file_field, max_files, runtime.files, settings)
+        receiver = FormReceiver(
+            boundary,
+            self._file_field,
+            max_files,
+            runtime.files,
+            settings,
+            unpacks=self._kind.unpacks,
+        )
         try:
             await _receive(request, receiver, settings.upload_timeout_s)
             yield Submission(

@@ -14,6 +14,7 @@ from app.records.audit import service as audit
 from app.records.jobs import events, seals
 from app.records.jobs.kinds import Outcome, kind_of
 from app.records.jobs.models import WITHOUT_FILES, JobRow
+from app.records.jobs.packed import with_origins
 
 SWEEPER = Actor("service")
 OLDEST_QUEUED = select(JobRow).filter_by(status="queued").order_by(JobRow.id).limit(1)
@@ -70,7 +71,7 @@ def finish(session: Session, actor: Actor, job: JobRow, outcome: Outcome | None)
     elif isinstance(outcome, Problem):
         job.status, job.error = "failed", outcome.as_stored()
     else:
-        job.status, job.result = "succeeded", outcome.model_dump(mode="json")
+        job.status, job.result = "succeeded", with_origins(outcome.model_dump(mode="json"), job)
     action = f"{job.kind}.{job.status}"
     audit.record(session, actor, action, job.id, case_ref=job.case_ref, **seals.of_end(job))
     if job.result is None and (tidy_up := kind_of(job).on_no_result):

@@ -25,7 +25,13 @@ class JobFileRow(Base):
     height: Mapped[int | None]
     bit_depth: Mapped[int | None]
     frames: Mapped[int | None]
-    # It was over the size limit, so it was hashed as it arrived and never stored.
+    # The archive or document that it came in: its hash, then its name, its size, and this file's
+    # number in it.
+    container_sha256: Mapped[str | None] = mapped_column(index=True)
+    container: Mapped[Json | None]
+    # Why unpacking gave no picture. ``sha256`` is empty if not even its bytes could be read.
+    fault: Mapped[Json | None]
+    # It was over the size limit, or a member that is no picture, so it was never stored.
     discarded: Mapped[bool] = mapped_column(default=False, server_default=false())
     purged_at: Mapped[datetime | None]
 

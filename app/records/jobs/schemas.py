@@ -37,9 +37,17 @@ class Progress(Output):
     )
 
 
-class JobFile(Output):
-    filename: str
-    sha256: str
+class NamedFile(Output):
+    """How every answer names one of a job's files."""
+
+    filename: str = Field(description="As it was sent, and then its path through any container.")
+    sha256: str = Field(description="Empty for a member of a container that could not be read.")
+    container_sha256: str | None = Field(
+        default=None, description="The archive or document that was sent with this file in it."
+    )
+
+
+class JobFile(NamedFile):
     size_bytes: int
     format: str | None
     width: int | None
@@ -78,7 +86,9 @@ class Job(Output):
     started_at: datetime | None
     finished_at: datetime | None
     attempts: int = Field(description="How many times a worker has started it.")
-    files: list[JobFile] = Field(description="What was uploaded, in order.")
+    files: list[JobFile] = Field(
+        description="What was uploaded, in order. A container gives way to its members."
+    )
     progress: Progress
     stage_seconds: dict[str, float] | None = Field(description="Where the worker's time went.")
     result: AnyResult | None
@@ -101,7 +111,7 @@ class JobFilter(Paging):
         False, description="Without this or `kind`: matches, identifications, enrolments, imports."
     )
     sha256: str | None = Field(
-        None, pattern="^[0-9a-fA-F]{64}$", description="Of any of its files."
+        None, pattern="^[0-9a-fA-F]{64}$", description="Of any of its files, or their containers."
     )
     filename: Name | None = Field(None, description="Part of a file's name, in any letter case.")
     exhibit_ref: Name | None = Field(None, description="The whole number, in any letter case.")

@@ -22,7 +22,7 @@ _AT_SUBMISSION = (
 _AT_END = (*_AT_SUBMISSION, "started_at", "finished_at")
 _OF_A_FILE = (
     "filename", "sha256", "size_bytes", "format", "width", "height", "bit_depth", "frames",
-    "discarded",
+    "discarded", "container_sha256", "container", "fault",
 )  # fmt: skip
 
 
@@ -31,7 +31,9 @@ def of_submission(job: JobRow, originals: Json | None = None) -> Json:
     return {
         "camera_id": job.camera_id,
         "camera_label": job.camera_label,
-        "files": [{"filename": file.filename, "sha256": file.sha256} for file in job.files],
+        "files": [
+            _values(file, ("filename", "sha256", "container_sha256"), {}) for file in job.files
+        ],
         RECORD: _record_sha256(job, _AT_SUBMISSION, originals),
     }
 

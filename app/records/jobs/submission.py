@@ -2,13 +2,12 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Generic, Protocol, TypeVar
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from app.imaging import ImageError, inspect_image
 from app.platform.callers import Caller
 from app.platform.database import clock, keep_alive
 from app.platform.fields import Input
@@ -17,11 +16,13 @@ from app.platform.problems import Problem
 from app.platform.rows import Json, new_id
 from app.platform.runtime import Runtime
 from app.platform.settings import Settings
-from app.platform.storage.uploads import Upload, file_too_large
+from app.platform.storage.uploads import Upload
 from app.records.audit import service as audit
 from app.records.jobs import seals
+from app.records.jobs.arrivals import Arrival, arrivals
 from app.records.jobs.kinds import JobKind
 from app.records.jobs.models import JobFileRow, JobRow
+from app.records.jobs.packed import Room, fitted
 from app.records.jobs.schemas import Filing, Job
 from app.records.jobs.service import describe
 from app.records.jobs.visibility import case_to_file_under
@@ -66,25 +67,24 @@ class Labelled(Protocol):
 class Plan:
     """What a job will do. ``inherited_files`` are an earlier job's, to be used again.
 
-    ``filing`` has any case and exhibit that the form does not give.
+    ``filing`` has any case and exhibit that the form does not give. ``room`` bounds what
+    containers may add. ``settle`` sees the files in the end, and adds to the request or refuses.
     """
 
     camera: Labelled | None
     request: Json = field(default_factory=dict)
     inherited_files: list[JobFileRow] = field(default_factory=list)
     filing: Json = field(default_factory=dict)
+    room: Room | None = None
+    settle: Callable[[list[JobFileRow]], Json] = lambda _: {}
 
 
 def submit(runtime: Runtime, sent: Submission[Form], plan: Callable[[Session], Plan]) -> Job:
-    files, refusal = _inspect(runtime, sent)
+    arrived = _arrivals(runtime, sent)
     with runtime.database.write() as session:
         job = earlier = _repeated(session, sent)
         if job is None:
-            planned = plan(session)
-            if refusal:
-                raise refusal
-            require_room(session, runtime.settings)
-            job = _store(session, runtime, sent, planned, files)
+            job = _store(session, runtime, sent, plan(session), arrived)
         answer = describe(session, job)
     if earlier is None:
         runtime.doorbell.ring()
@@ -122,35 +122,36 @@ def _repeated(session: Session, sent: Submission[Form]) -> JobRow | None:
     return job
 
 
-def _inspect(runtime: Runtime, sent: Submission[Form]) -> tuple[list[JobFileRow], Problem | None]:
-    """Read each file's header. Return a refusal too, if not one of the files is of any use."""
-    files, faults = [], []
-    for upload in sent.uploads:
-        header = {}
-        try:
-            if upload.path is None:
-                faults.append(file_too_large(upload.filename, runtime.settings))
-            elif sent.kind.takes_images:
-                limits, partial = runtime.image_limits, sent.allow_partial
-                header = asdict(inspect_image(upload.path, limits, allow_partial=partial))
-            elif not upload.size_bytes:
-                raise ImageError(
-                    "empty_file", "The file is empty.", "Check that it was copied whole."
-                )
-        except ImageError as error:
-            faults.append(
-                Problem.with_file(upload.filename, error.code, error.finding, error.advice)
-            )
-        known = {name: getattr(upload, name) for name in ("filename", "sha256", "size_bytes")}
-        files.append(JobFileRow(**known, **header, discarded=upload.path is None))
-    some_will_do = len(faults) < len(files) and not sent.kind.needs_every_file
-    if not faults or some_will_do or sent.kind.keeps_any_file:
-        return files, None
-    if len(faults) == 1 or sent.kind.needs_every_file:
-        return files, faults[0]
+def _arrivals(runtime: Runtime, sent: Submission[Form]) -> list[Arrival]:
+    if sent.kind.unpacks and sent.idempotency_key:
+        with runtime.database.read() as session:
+            if _repeated(session, sent):
+                return []  # Unpacking may be what made the client give up the first time.
+    return arrivals(runtime, sent.kind, sent.uploads, allow_partial=sent.allow_partial)
+
+
+def _files(plan: Plan, kind: JobKind, arrived: list[Arrival]) -> list[JobFileRow]:
+    """Return the job's files, unless not one of those that were sent is of any use."""
+    # The last part of a collection may be one bad archive, with the photos in the earlier parts.
+    if not (kind.unpacks and kind.has_exhibit and any(f.format for f in plan.inherited_files)):
+        _require_usable(kind, len(arrived), [each.problem for each in arrived if each.problem])
+    files = [*(file.copy() for file in plan.inherited_files), *(each.file for each in arrived)]
+    if plan.room and len(files) > plan.room.files:
+        files = fitted(files, plan.room)
+        faults = [Problem.with_file(file.filename, **file.fault) for file in files if file.fault]
+        _require_usable(kind, len(files), faults)
+    return files
+
+
+def _require_usable(kind: JobKind, files: int, faults: list[Problem]) -> None:
+    some_will_do = len(faults) < files and not kind.needs_every_file
+    if not faults or some_will_do or kind.keeps_any_file:
+        return
+    if len(faults) == 1 or kind.needs_every_file:
+        raise faults[0]
     shared = len({fault.code for fault in faults}) == 1
     code = faults[0].code if shared else "no_usable_references"
-    return files, Problem(code, none_usable([fault.detail for fault in faults]))
+    raise Problem(code, none_usable([fault.detail for fault in faults]))
 
 
 def none_usable(reasons: list[str]) -> str:
@@ -158,16 +159,17 @@ def none_usable(reasons: list[str]) -> str:
 
 
 def _store(
-    session: Session, runtime: Runtime, sent: Submission[Form], plan: Plan, files: list[JobFileRow]
+    session: Session, runtime: Runtime, sent: Submission[Form], plan: Plan, arrived: list[Arrival]
 ) -> JobRow:
-    files = [*(file.copy() for file in plan.inherited_files), *files]
+    files = _files(plan, sent.kind, arrived)
+    request = plan.request | plan.settle(files)
+    require_room(session, runtime.settings)
     filing = {name: getattr(sent.form, name, None) for name in Filing.model_fields} | plan.filing
     filing["case_ref"] = case_to_file_under(filing["case_ref"])
+    taken = set(files)
+    waiting = {each.file.sha256: each.path for each in arrived if each.path and each.file in taken}
     # Under the write lock, so that a purge cannot erase a file between its arrival and its row.
-    for upload in sent.uploads:
-        if upload.path:
-            runtime.files.keep(upload.path, upload.sha256)
-            keep_alive(session)
+    runtime.files.keep(waiting, on_step=lambda: keep_alive(session))
     job = JobRow(
         id=new_id("job"),
         kind=sent.kind.name,
@@ -181,7 +183,7 @@ def _store(
         idempotency_key=sent.idempotency_key,
         request_sha256=sent.sha256,
         created_at=clock(session),
-        request=plan.request | ({"allow_partial": True} if sent.allow_partial else {}),
+        request=request | ({"allow_partial": True} if sent.allow_partial else {}),
     )
     job.attach(files)
     session.add(job)

@@ -30,7 +30,7 @@ def store():
 
 def upload(store):
     (store.incoming / "upload").write_bytes(EXHIBIT)
-    store.keep(store.incoming / "upload", SHA256)
+    store.keep({SHA256: store.incoming / "upload"}, on_step=lambda: None)
 
 
 def test_a_sound_copy_that_cannot_be_replaced_is_kept(store):

@@ -13,6 +13,7 @@ from app.features.matches.judged import Judged
 from app.features.matches.summary import weight_of
 from app.features.reports.schemas import Issued, ReportedCamera, ReportedJob
 from app.platform.rows import Json
+from app.records.jobs.schemas import NamedFile
 
 Content = TypeVar("Content", bound=Issued)
 # Exported ids depend on this, so it may never change.
@@ -107,6 +108,14 @@ class Graph(ABC, Generic[Content]):
         key = f"{source['@id']}/{kind}/{target['@id']}"
         return self._add("uco-observable:ObservableRelationship", key, properties)
 
+    def _contained(self, node: Json, file: NamedFile) -> Json:
+        """Relate a file's node to the archive or document that it came in, and return it."""
+        if sha256 := file.container_sha256:
+            key = f"container/{sha256}"
+            facets = {"uco-core:hasFacet": content_facet(key, sha256)}
+            self._relate(node, "Contained_Within", self._add("uco-observable:File", key, facets))
+        return node
+
     def _identity(self, name: str) -> Json:
         key = f"identity/{self._report.lab_name}/{name}"
         return self._add("uco-identity:Identity", key, {"uco-core:name": name})
@@ -147,7 +156,8 @@ def link(key: str) -> Json:
 
 def file_facets(key: str, filename: str, sha256: str, size: int | None = None) -> list[Json]:
     file = {"uco-observable:fileName": filename, "uco-observable:sizeInBytes": size}
-    return [node_of("uco-observable:FileFacet", f"{key}/file", file), content_facet(key, sha256)]
+    content = [content_facet(key, sha256)] if sha256 else []
+    return [node_of("uco-observable:FileFacet", f"{key}/file", file), *content]
 
 
 def content_facet(key: str, sha256: str) -> Json:

@@ -14,6 +14,7 @@ from app.features.reports.case_uco.graph import (
 )
 from app.features.reports.schemas import Analysis, CaseReport, ReportedCamera
 from app.platform.rows import Json
+from app.records.jobs.schemas import NamedFile
 
 
 class CaseGraph(Graph[CaseReport]):
@@ -31,7 +32,7 @@ class CaseGraph(Graph[CaseReport]):
         analyses = {each.job.id: each for each in report.analyses}
         for job in report.jobs:
             own = [row for row in rows if job.id in (row.job_id, row.batch_id)]
-            photos = [self._photo(row.filename, row.sha256) for row in own]
+            photos = [self._photo(row) for row in own]
             results = [node for row in own for node in self._match(row)]
             if job.id in analyses:
                 results += self._analysis(analyses[job.id], photos)
@@ -40,7 +41,7 @@ class CaseGraph(Graph[CaseReport]):
             record = {
                 "case-investigation:exhibitNumber": exhibit.exhibit_ref,
                 "uco-core:description": exhibit.note,
-                "uco-core:object": self._photo(exhibit.file.filename, exhibit.file.sha256),
+                "uco-core:object": self._photo(exhibit.file),
             }
             key = f"{report.case_ref}/exhibit/{exhibit.exhibit_ref}/{exhibit.file.sha256}"
             self._add("case-investigation:ProvenanceRecord", key, record)
@@ -48,11 +49,10 @@ class CaseGraph(Graph[CaseReport]):
         conclusion = {"uco-core:name": report.title, "uco-core:statement": said}
         self._add("uco-analysis:AnalyticResult", f"{report.id}/conclusion", conclusion)
 
-    def _photo(self, filename: str, sha256: str) -> Json:
-        key = f"file/{sha256}/{filename}"
-        return self._add(
-            "uco-observable:File", key, {"uco-core:hasFacet": file_facets(key, filename, sha256)}
-        )
+    def _photo(self, file: NamedFile) -> Json:
+        key = f"file/{file.sha256}/{file.filename}"
+        facets = {"uco-core:hasFacet": file_facets(key, file.filename, file.sha256)}
+        return self._contained(self._add("uco-observable:File", key, facets), file)
 
     def _finding(self, key: str, name: str, tag: str | list[str], statement: str) -> Json:
         said = {"uco-core:name": name, "uco-core:tag": tag, "uco-core:statement": statement}
@@ -69,7 +69,7 @@ class CaseGraph(Graph[CaseReport]):
         kind = relationship(row)
         return [
             score,
-            self._relate(self._photo(row.filename, row.sha256), kind, link(row.camera_id)),
+            self._relate(self._photo(row), kind, link(row.camera_id)),
         ]
 
     def _analysis(self, analysis: Analysis, photos: list[Json]) -> list[Json]:
@@ -78,13 +78,13 @@ class CaseGraph(Graph[CaseReport]):
         tag = tags_of(None, None)
         if isinstance(result, ComparisonResult):
             tag = tags_of(result.verdict, result.outcome)
-            pair = [self._photo(each.filename, each.sha256) for each in result.photos]
+            pair = [self._photo(each) for each in result.photos]
             photos += pair
             if result.verdict == "match":
                 kind = relationship(result, "Shares_Sensor_Noise_With")
                 found.append(self._relate(pair[0], kind, pair[1]))
         elif isinstance(result, IdentificationResult):
-            photos.append(self._photo(result.query.filename, result.query.sha256))
+            photos.append(self._photo(result.query))
             tag = tags_of(result.candidates[0].verdict, result.outcome)
             for each in (one for one in result.candidates if one.verdict == "match"):
                 if link(each.camera_id)["@id"] not in self._nodes:
@@ -101,12 +101,9 @@ class CaseGraph(Graph[CaseReport]):
                 found.append(self._relate(photos[-1], kind, link(each.camera_id)))
         elif isinstance(result, GroupingResult):
             tag = "grouped"
-            photos += [
-                self._photo(each.filename, each.sha256)
-                for each in (*result.ungrouped, *result.unusable)
-            ]
+            photos += [self._photo(each) for each in (*result.ungrouped, *result.unusable)]
             for group in result.groups:
-                members = [self._photo(each.filename, each.sha256) for each in group.images]
+                members = [self._photo(each) for each in group.images]
                 photos += members
                 shared = {
                     "uco-core:name": f"Group {group.number}",

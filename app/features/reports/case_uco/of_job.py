@@ -89,7 +89,8 @@ class JobGraph(Graph[Report]):
             *file_facets(key, photo.filename, photo.sha256, photo.size_bytes),
             node_of("uco-observable:RasterPictureFacet", f"{key}/picture", picture),
         ]
-        return self._add("uco-observable:RasterPicture", key, {"uco-core:hasFacet": facets})
+        node = self._add("uco-observable:RasterPicture", key, {"uco-core:hasFacet": facets})
+        return self._contained(node, photo)
 
     def _fingerprint(self, comparison: Comparison) -> Json:
         fingerprint = comparison.fingerprint
@@ -114,7 +115,8 @@ class JobGraph(Graph[Report]):
                     "uco-core:description": image.finding,
                     "uco-core:hasFacet": file_facets(key, image.filename, image.sha256),
                 }
-                references.append(self._add("uco-observable:File", key, properties))
+                reference = self._add("uco-observable:File", key, properties)
+                references.append(self._contained(reference, image))
             kind = "import" if fingerprint.imported else "enrolment"
             self._add(
                 "case-investigation:InvestigativeAction",

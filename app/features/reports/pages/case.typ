@@ -64,7 +64,7 @@
       ([No.], [File name and SHA-256], [Remark]),
       group.rows.map(row => (
         row.number,
-        [#shown(row.name) \ #text(fill: muted, code(row.sha256, size: 6.6pt))],
+        listed-file(row, size: 6.6pt),
         small(shown(row.remark)),
       )),
     )

@@ -195,6 +195,12 @@
   ]
 ]
 
+#let listed-file(row, ..style) = {
+  shown(row.name)
+  if row.sha256 != "" [\ #text(fill: muted, code(row.sha256, ..style))]
+  if row.container != "" [\ #small[In the container] \ #text(fill: muted, code(row.container, ..style))]
+}
+
 #let references(label, rows) = if rows != () [
   == Reference photos of “#shown(label)”
   #listing(
@@ -203,7 +209,7 @@
     rows.enumerate(start: 1).map(((index, row)) => (
       str(index),
       {
-        [#shown(row.name) \ #text(fill: muted, code(row.sha256))]
+        listed-file(row)
         if row.note != "" [\ #text(size: 7.8pt, fill: amber, shown(row.note))]
       },
       row.use,

@@ -33,6 +33,7 @@ function photoFacts([file]) {
       file.format &&
       `${file.format}, ${pixels(file)}, ${file.bit_depth}-bit, ${fileSize(file.size_bytes)}`,
     "SHA-256": code(file.sha256),
+    "Container SHA-256": code(file.container_sha256),
     Purged: file.purged_at && time(file.purged_at),
   };
 }

@@ -12,7 +12,7 @@ import { findingAndAdvice, remarks, verdictBadge } from "./verdict.js";
 function byExhibit(rows) {
   const exhibits = new Map();
   for (const row of rows) {
-    const key = JSON.stringify([row.sha256, row.exhibit_ref]);
+    const key = JSON.stringify([row.sha256 || row.filename, row.container_sha256, row.exhibit_ref]);
     if (!exhibits.has(key)) exhibits.set(key, { ...row, cells: new Map() });
     const { cells } = exhibits.get(key);
     const before = cells.get(row.camera_id);

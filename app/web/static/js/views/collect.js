@@ -37,7 +37,7 @@ const COMPARE = {
 const GROUP = {
   title: "Group a collection",
   about: "Sort photos by the sensor that took them. Their metadata is not used.",
-  prompt: "Drop photos or a folder here, or choose them",
+  prompt: "Drop photos, a folder or an archive here, or choose them",
   hint: "They may differ in size, and lie any way up.",
   button: "Group",
 };
@@ -48,7 +48,7 @@ function sendPair(fields, files, showUpload) {
 }
 
 function sendCollection(fields, files, showUpload) {
-  if (files.length < 2) throw new Error("Choose at least two photos.");
+  if (!files.length) throw new Error("Choose the photos first.");
   return uploadInParts("groupings", fields, files, showUpload);
 }
 

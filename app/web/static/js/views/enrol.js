@@ -53,7 +53,7 @@ export async function enrolPage({ id, signal }) {
   if (!session.canSubmit()) return [head, viewOnly()];
 
   const picker = filePicker({
-    prompt: "Drop photos or a folder here, or choose them",
+    prompt: "Drop photos, a folder or an archive here, or choose them",
     hint: "Or one .npy, .mat or text matrix, to import a fingerprint made elsewhere.",
     multiple: true,
   });

@@ -11,6 +11,9 @@ import { card, empty, pageHead, viewOnly } from "../ui/parts.js";
 import { filePicker } from "../ui/picker.js";
 import { searchOptions } from "../ui/search-options.js";
 
+// Only a batch takes these. The service goes by the bytes, so a wrong name does no harm there.
+const CONTAINER = /\.(zip|ufdr|tar|t?gz|t?bz2|t?xz|pdf|(doc|ppt|xls)[xm]|od[tps]|eml|mht|mbox)$/i;
+
 /** Each photo's exhibit number and note. They outlive the list's redrawing. */
 function exhibitControls() {
   const made = new Map();
@@ -44,7 +47,7 @@ export async function examinePage({ query, signal }) {
   const exhibits = exhibitControls();
   const picker = filePicker({
     prompt: "Drop photos or a folder here, or choose them",
-    hint: "JPEG, PNG, TIFF, WebP, BMP, HEIC or AVIF. Use the best copy you have.",
+    hint: "JPEG, PNG, TIFF, WebP, BMP, HEIC or AVIF, loose or in a ZIP, TAR, PDF, Word file or e-mail. Use the best copy you have.",
     multiple: true,
     beside: exhibits.beside,
   });
@@ -76,7 +79,7 @@ export async function examinePage({ query, signal }) {
     if (chooser.scope() === "some" && !fields.some(([key]) => key === "camera_ids")) {
       throw new Error("Tick at least one camera.");
     }
-    const job = await (photos.length > 1
+    const job = await (photos.length > 1 || CONTAINER.test(photos[0].name)
       ? sendBatch(photos, fields, showUpload)
       : sendOne(photos[0], fields, showUpload));
     rememberCase(job.case_ref);
