@@ -49,7 +49,7 @@ def enrol(
     from app.cli.enrolment import camera_to_enrol, readable
     from app.cli.follow import follow
     from app.cli.progress import progress_bar
-    from app.cli.sources import gather
+    from app.cli.sources import common_folder, gather
 
     if extend and replace:
         raise typer.BadParameter("Give --extend or --replace, not both.")
@@ -66,7 +66,11 @@ def enrol(
             **details,
         )
         with progress_bar(target.label if target else camera) as bar:
-            upload: dict[str, Any] = {"case_ref": case, "on_upload": bar.on_upload}
+            upload: dict[str, Any] = {
+                "case_ref": case,
+                "root": common_folder(paths),
+                "on_upload": bar.on_upload,
+            }
             if target is None:
                 job = client.enrol_new_camera(camera, files, **details, **upload)
             else:

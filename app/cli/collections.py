@@ -26,6 +26,9 @@ def batch(
             exists=True, dir_okay=False, help="A CSV file with the columns file, exhibit and note."
         ),
     ] = None,
+    exhibits_encoding: Annotated[
+        str | None, typer.Option(help="The list's code page, such as windows-1252, if not Unicode.")
+    ] = None,
     localise: options.Localise = False,
     method: options.MethodOption = None,
     search: options.SearchOption = None,
@@ -45,21 +48,20 @@ def batch(
     Exits with 0 if every photo matched a camera, 3 if any did not, and 1 if any had an error.
     """
     from app.cli.enrolment import readable
-    from app.cli.exhibit_list import exhibits_of
     from app.cli.follow import follow
     from app.cli.progress import progress_bar
-    from app.cli.sources import gather
+    from app.cli.sources import common_folder, gather
 
     options.refuse_overwrite(csv, force)
     with connect(url, key) as client:
         files = readable(named := gather(paths, recursive=recursive))
-        numbers, notes = exhibits_of(files, exhibits) if exhibits else (None, None)
         with progress_bar(f"{len(files)} photos") as bar:
             job = client.batch(
                 files,
                 [client.find_camera(name).id for name in cameras],
-                exhibit_refs=numbers,
-                exhibit_notes=notes,
+                root=common_folder(paths),
+                exhibit_list=exhibits,
+                exhibit_list_encoding=exhibits_encoding,
                 case_ref=case,
                 localise=localise or None,
                 method=method,
@@ -142,13 +144,14 @@ def group(
     from app.cli.enrolment import readable
     from app.cli.follow import follow
     from app.cli.progress import progress_bar
-    from app.cli.sources import gather
+    from app.cli.sources import common_folder, gather
 
     with connect(url, key) as client:
         files = readable(named := gather(paths, recursive=recursive))
         with progress_bar(f"{len(files)} photos") as bar:
             job = client.group(
                 files,
+                root=common_folder(paths),
                 case_ref=case,
                 exhibit_ref=exhibit,
                 exhibit_note=note,

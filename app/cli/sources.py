@@ -23,6 +23,16 @@ def gather(paths: Iterable[Path], *, recursive: bool) -> list[Path]:
     return list(found.values())
 
 
+def common_folder(paths: Iterable[Path]) -> Path | None:
+    """Return the folder from which files are named: the deepest that holds all that was given."""
+    whole = (os.path.abspath(path) for path in paths)  # noqa: PTH100
+    folders = [path if os.path.isdir(path) else Path(path).parent for path in whole]  # noqa: PTH112
+    try:
+        return Path(os.path.commonpath(folders))
+    except ValueError:  # They are on different drives.
+        return None
+
+
 def _walk(folder: Path, recursive: bool) -> Iterator[Path]:
     try:
         entries = sorted(os.scandir(folder), key=lambda entry: entry.name)

@@ -17,7 +17,7 @@ import numpy as np
 from app.exchange.checks import Bounds, ExchangeError, invalid
 
 _MAX_LINE_CHARACTERS = 1 << 22
-_MARKS = {
+BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -31,7 +31,7 @@ _SPACED_NUMBERS = re.compile(r"[^\s,]\s+[^\s,]")
 
 def encoding_of(head: bytes) -> str | None:
     """Return the encoding of a file that starts like this, or None if it is not text."""
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
     if not re.search(rb"[\0-\x08\x0e-\x19]", head):

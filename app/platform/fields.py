@@ -1,5 +1,6 @@
 """Pieces that request and response schemas share."""
 
+import hashlib
 import unicodedata
 from collections.abc import Callable
 from datetime import date
@@ -11,6 +12,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainSerializer,
     StringConstraints,
 )
 from sqlalchemy import Select
@@ -48,6 +50,8 @@ CaseRef = Annotated[
 ]
 # Pydantic would take a bare number for seconds since 1970.
 Day = Annotated[date, BeforeValidator(lambda given: date.fromisoformat(str(given)))]
+# A small file that a form takes beside its photos. Its hash stands for it in a request's own hash.
+Attachment = Annotated[bytes, PlainSerializer(lambda data: hashlib.sha256(data).hexdigest())]
 
 
 class Input(BaseModel):

@@ -43,6 +43,7 @@ CODES: dict[str, tuple[int, str]] = {
     "encrypted_file": (422, "The file is encrypted"),
     "idempotency_key_reused": (422, "The idempotency key was used for another request"),
     "image_too_small": (422, "The image is too small"),
+    "invalid_exhibit_list": (422, "The exhibit list cannot be used"),
     "invalid_fingerprint": (422, "The file holds no usable fingerprint"),
     "invalid_request": (422, "The request is not valid"),
     "no_usable_references": (422, "No reference photo could be used"),

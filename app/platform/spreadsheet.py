@@ -24,6 +24,14 @@ def inert(cell: Cell) -> Cell:
     return ";".join(f"'{part}" if _is_formula(part) else part for part in text.split(";"))
 
 
+def restored(cell: str) -> str:
+    """Take off the apostrophes that ``inert`` added, when such a file is read back."""
+    return ";".join(
+        part[1:] if part.startswith("'") and _is_formula(part[1:]) else part
+        for part in cell.split(";")
+    )
+
+
 def _is_formula(text: str) -> bool:
     return bool(_FORMULA.match(unicodedata.normalize("NFKC", text)))
 

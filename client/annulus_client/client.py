@@ -229,10 +229,15 @@ class Client:
         *,
         exhibit_refs: Iterable[str] | None = None,
         exhibit_notes: Iterable[str] | None = None,
+        exhibit_list: PathLike | None = None,
+        exhibit_list_encoding: str | None = None,
         localise: bool | None = None,
         **options: Unpack[SearchOptions],
     ) -> Job[BatchResult]:
-        """Start matching every photo against every camera. Give exhibits one for each photo."""
+        """Start matching every photo against every camera.
+
+        Give exhibits one for each photo or container, or else as ``exhibit_list``, a CSV file.
+        """
         lists = {
             "camera_ids": camera_ids,
             "exhibit_refs": exhibit_refs,
@@ -240,6 +245,9 @@ class Client:
         }
         given = {name: list(each) for name, each in lists.items() if each is not None}
         form: dict[str, Any] = {**given, **options, "localise": localise}
+        if exhibit_list is not None:
+            form["exhibit_list"] = Path(exhibit_list).read_bytes()
+            form["exhibit_list_encoding"] = exhibit_list_encoding
         return Job[BatchResult].read(self._submit_in_parts("v1/batches", photos, form))
 
     def compare(
@@ -408,12 +416,14 @@ class Client:
         *,
         idempotency_key: str | None = None,
         on_upload: OnUpload | None = None,
+        root: PathLike | None = None,
         **form: Any,
     ) -> Any:
         paths = [Path(file) for file in files]
         if not paths:
             raise ValueError("There are no files to send.")
-        return self._transport.upload(route, field, paths, form, idempotency_key, on_upload)
+        top = None if root is None else Path(root)
+        return self._transport.upload(route, field, paths, form, idempotency_key, on_upload, top)
 
     def _submit_in_parts(self, route: str, photos: Iterable[PathLike], form: dict[str, Any]) -> Any:
         """Store all but the last part as uploads, and send that with the job."""
@@ -439,6 +449,7 @@ class Client:
                 idempotency_key=own_key,
                 on_upload=count,
                 case_ref=form.get("case_ref"),
+                root=form.get("root"),
             )
             job_ids.append(stored["id"])
             sent += sum(size for _, size in part)

@@ -18,8 +18,12 @@ ReportFormat = Literal["pdf", "json", "jsonld", "bundle"]
 
 
 class SubmitOptions(TypedDict, total=False):
-    """Without an ``idempotency_key``, the client makes one that covers its own retries."""
+    """Without an ``idempotency_key``, the client makes one that covers its own retries.
 
+    A file under ``root`` is named by its path from there, and any other by its name alone.
+    """
+
+    root: PathLike | None
     case_ref: str | None
     exhibit_ref: str | None
     exhibit_note: str | None

@@ -75,13 +75,20 @@ class Transport:
         form: Mapping[str, Any],
         idempotency_key: str | None,
         on_upload: OnUpload | None,
+        root: Path | None = None,
     ) -> Any:
-        """Post files. Every attempt bears the same key, so at most one job is made."""
+        """Post files. Every attempt bears the same key, so at most one job is made.
+
+        A field of the form that holds bytes is sent as a file.
+        """
         headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex}
+        attached = {name: (name, data) for name, data in form.items() if isinstance(data, bytes)}
+        texts = {name: value for name, value in _given(form).items() if name not in attached}
 
         def attempt() -> Any:
-            with file_fields(field, files, on_upload) as fields:
-                return self._json("POST", path, data=_given(form), files=fields, headers=headers)
+            with file_fields(field, files, on_upload, root) as fields:
+                parts = [*attached.items(), *fields]
+                return self._json("POST", path, data=texts, files=parts, headers=headers)
 
         return retrying(self._patience, self._on_retry)(attempt)
 

@@ -11,9 +11,14 @@ OnUpload = Callable[[int, int], None]
 """Called with the bytes sent and the bytes in all."""
 
 
-def upload_name(path: Path) -> str:
-    """Return a file's name as valid Unicode. Bytes that are not UTF-8 are kept as escapes."""
-    return os.fsencode(path.name).decode(errors="backslashreplace")
+def upload_name(path: Path, root: Path | None = None) -> str:
+    """Return a file's name, or its path from ``root``. Bytes that are not UTF-8 become escapes."""
+    name = path.name
+    if root is not None:
+        # Links are not resolved: the name is the one that the examiner sees.
+        whole, top = (Path(os.path.abspath(each)) for each in (path, root))  # noqa: PTH100
+        name = whole.relative_to(top).as_posix() if top in whole.parents else name
+    return os.fsencode(name).decode(errors="backslashreplace")
 
 
 def readable_size(path: Path) -> int:
@@ -70,7 +75,9 @@ class _LazyFile:
 
 
 @contextmanager
-def file_fields(field: str, paths: Sequence[Path], on_upload: OnUpload | None) -> Iterator[Any]:
+def file_fields(
+    field: str, paths: Sequence[Path], on_upload: OnUpload | None, root: Path | None = None
+) -> Iterator[Any]:
     """Yield httpx's ``files`` argument for one attempt at an upload."""
     sent = 0
 
@@ -83,7 +90,10 @@ def file_fields(field: str, paths: Sequence[Path], on_upload: OnUpload | None) -
     files = [_LazyFile(path, count) for path in paths]
     total = sum(file.size for file in files)
     try:
-        yield [(field, (upload_name(path), file)) for path, file in zip(paths, files, strict=True)]
+        yield [
+            (field, (upload_name(path, root), file))
+            for path, file in zip(paths, files, strict=True)
+        ]
     finally:
         for file in files:
             file.close()

@@ -7,10 +7,9 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from annulus_client import AnnulusError
-from app.cli.exhibit_list import exhibits_of
 from app.cli.main import app
 from tests.support import pictures
+from tests.support.packing import zipped
 
 OWN, OTHER = "Simulated sensor 1", "Simulated sensor 2"
 
@@ -92,29 +91,14 @@ def test_photos_are_compared_grouped_and_enrolled(annulus):
     )
 
 
-FILES = [Path("a/Café.jpg"), Path("a/x.jpg"), Path("b/x.jpg")]
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-@pytest.mark.parametrize("separator", ",;\t")
-def test_an_exhibit_list_is_read_as_spreadsheets_save_it(tmp_path, encoding, separator):
-    lines = [" Note ~FILE~Exhibit", '"é, and\nmore"~café.JPG~007', "~~", "~b\\x.jpg~ 2 "]
-    (tmp_path / "list").write_bytes("\r\n".join(lines).replace("~", separator).encode(encoding))
-    assert exhibits_of(FILES, tmp_path / "list") == (["007", "", "2"], ["é, and\nmore", "", ""])
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("", "first line"),
-        ("file,exhibit\nx.jpg,1", "several photos"),
-        ("file,exhibit\ny.jpg,1", "not among"),
-        ("file,exhibit\na/x.jpg,1\na/x.jpg,2", "twice"),
-        ("file,exhibit,note\na/x.jpg,1,one, two", "more cells"),
-        ("file,exhibit\na/Café.jpg,1", "CSV UTF-8"),
-    ],
-)
-def test_a_doubtful_exhibit_list_is_refused(tmp_path, text, cause):
-    (tmp_path / "list").write_text(text, "cp1252")
-    with pytest.raises(AnnulusError, match=cause):
-        exhibits_of(FILES, tmp_path / "list")
+def test_a_list_names_files_in_folders_and_archives_across_parts(annulus):
+    Path("photos/card").mkdir()
+    Path("photos/1-1.jpg").rename("photos/card/1-0.jpg")
+    Path("photos/0.zip").write_bytes(zipped({"DCIM/a.jpg": pictures.query(1)}))
+    rows = ["File name,Exhibit No,Box", "E:\\photos\\card\\1-0.jpg,É/1,7", "0.zip,É/2,7"]
+    Path("list.csv").write_text("\n".join(rows), "cp1252")
+    command = "batch", "photos", "-r", "-c", OWN, "--exhibits", "list.csv"
+    table = annulus(*command, "--exhibits-encoding", "windows-1252", exits=3)
+    assert re.search(r"É/1 +card/1-0.jpg +MATCH", table)
+    assert re.search(r"É/2 +0.zip/DCIM/a.jpg +MATCH", table)
+    assert "“Box”" in table and "does not name “1-0.jpg”" in table

@@ -65,7 +65,8 @@ def test_the_client_has_a_model_for_each_kind_of_result():
         (
             "batches",
             SearchOptions,
-            {"images", "camera_ids", "job_ids", "exhibit_refs", "exhibit_notes", "localise"},
+            {"images", "camera_ids", "job_ids", "exhibit_refs", "exhibit_notes", "localise"}
+            | {"exhibit_list", "exhibit_list_encoding"},
         ),
         ("enrolments", NewCameraOptions, {"images", "label"}),
     ],
@@ -74,7 +75,7 @@ def test_the_client_offers_each_field_and_value_of_a_form(route, options, argume
     body = SPECIFICATION["paths"][f"/v1/{route}"]["post"]["requestBody"]
     fields = body["content"]["multipart/form-data"]["schema"]["properties"]
     hints = get_type_hints(options)
-    assert set(fields) - arguments == set(hints) - {"idempotency_key", "on_upload"}
+    assert set(fields) - arguments == set(hints) - {"idempotency_key", "on_upload", "root"}
     for name, field in fields.items():
         if "enum" in field:
             assert set(field["enum"]) == set(get_args(get_args(hints[name])[0])), name

@@ -13,7 +13,9 @@ from app.records.jobs.schemas import Job
 from app.records.jobs.submission import Submission, submit
 
 router = APIRouter(tags=["Collections"])
-_batch = JobForm(BATCH, BatchForm, "images", "The photos in question.", many=True)
+_batch = JobForm(
+    BATCH, BatchForm, "images", "The photos in question.", many=True, attachment="exhibit_list"
+)
 
 
 @router.post("/batches", **_batch.route(410))

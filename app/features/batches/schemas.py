@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 from app.features.matches.schemas import MatchInBrief, SearchForm
 from app.features.matches.words import tally
 from app.features.uploads.schemas import StoredPhotos
-from app.platform.fields import CaseRef, Input, Line, Name, Output, Paragraphs
+from app.platform.fields import Attachment, CaseRef, Input, Line, Name, Output, Paragraphs
 from app.prnu.results import Caution
 from app.records.jobs.schemas import NamedFile, Status
 
@@ -18,6 +18,14 @@ class BatchForm(SearchForm, StoredPhotos):
         description="One for each photo or container, in order. A blank one takes `exhibit_ref`.",
     )
     exhibit_notes: list[Paragraphs] = Field(default_factory=list, description="Likewise.")
+    exhibit_list: Attachment | None = Field(
+        None,
+        description="In place of those two: a CSV file with columns for the file and its exhibit "
+        "number, and perhaps for a note and a SHA-256 to check.",
+    )
+    exhibit_list_encoding: Name | None = Field(
+        None, description="Its code page, if it is not Unicode.", examples=["windows-1252"]
+    )
     localise: bool = Field(False, description="Also map where the sensor's noise is missing.")
 
 

@@ -32,7 +32,8 @@ def count_row(session: Session, job: JobRow, match: JobRow) -> BatchResult | Non
     if not count_part(session, job, "row", row_of(match).model_dump(mode="json")):
         return None
     rows = [row_of(each) for each in parts_of(session, job.id)]
-    return BatchResult(rows=rows, warnings=several_matches(rows))
+    of_the_list = [Caution(**each) for each in job.request.get("warnings", [])]
+    return BatchResult(rows=rows, warnings=[*of_the_list, *several_matches(rows)])
 
 
 def several_matches(rows: Sequence[Row]) -> list[Caution]:

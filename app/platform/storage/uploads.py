@@ -19,6 +19,8 @@ from app.platform.storage.store import FileStore
 
 # Room for ten thousand camera ids, with their part headers.
 MAX_FIELD_BYTES = 2 * MEGABYTE
+# Room for a list of ten thousand exhibits, with their hashes and notes.
+_MAX_ATTACHMENT_BYTES = 16 * MEGABYTE
 _MAX_HEADER_BYTES = 16_384
 _LONGEST_PATH = 4096
 _MANY = "images"  # The one field that may be repeated.
@@ -51,9 +53,12 @@ class FormReceiver:
         settings: Settings,
         *,
         unpacks: bool,
+        attachment: str | None,
     ) -> None:
         self.fields: dict[str, list[str]] = {}
         self.uploads: list[Upload] = []
+        self.attached: dict[str, bytes] = {}
+        self._attachment = attachment
         self._file_field, self._max_files = file_field, max_files
         self._store, self._settings, self._unpacks = store, settings, unpacks
         self._folder: Path | None = None
@@ -118,7 +123,7 @@ class FormReceiver:
         if not self._name:
             raise _malformed("a part has no name")
         if self._name != self._file_field:
-            if self._filename:
+            if self._filename and self._name != self._attachment:
                 raise Problem(
                     "invalid_request",
                     f"{self._filename} was sent as `{self._name}`. Send it as "
@@ -143,6 +148,11 @@ class FormReceiver:
         piece = memoryview(data)[start:end]
         if self._file is None:
             self._value += piece
+            if self._name == self._attachment:
+                self._file_bytes += len(piece)
+                if len(self._value) > _MAX_ATTACHMENT_BYTES:
+                    detail = f"`{self._name}` is over {_MAX_ATTACHMENT_BYTES // MEGABYTE} MB."
+                    raise Problem("body_too_large", detail)
             return
         self._size += len(piece)
         self._file_bytes += len(piece)
@@ -163,6 +173,12 @@ class FormReceiver:
         return self._unpacks and kind_of(self._head) in ARCHIVES
 
     def _end_part(self) -> None:
+        if self._name == self._attachment:
+            if self.attached:
+                raise Problem("invalid_request", f"`{self._name}` was sent twice. Send it once.")
+            if self._value or self._filename:  # A web form sends a field that was left blank.
+                self.attached[self._name] = bytes(self._value)
+            return
         if self._file is None:
             try:
                 self.fields.setdefault(self._name, []).append(self._value.decode())

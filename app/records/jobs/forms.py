@@ -53,6 +53,7 @@ class JobForm(Generic[Form]):
 
     ``check_camera`` may refuse the camera that the path names, before any file is read. A form
     takes one file, or ``many``, or ``exactly`` so many. One with ``job_ids`` may take none.
+    ``attachment`` names a field of the model that takes a small file's bytes.
     """
 
     def __init__(
@@ -64,11 +65,12 @@ class JobForm(Generic[Form]):
         *,
         many: bool = False,
         exactly: int | None = None,
+        attachment: str | None = None,
         check_camera: Callable[[Session, str], object] | None = None,
     ) -> None:
         self._kind, self._model, self._check_camera = kind, model, check_camera
         self._file_field, self._about, self._many = file_field, about, many or bool(exactly)
-        self._exactly = exactly
+        self._exactly, self._attachment = exactly, attachment
         if kind.unpacks:
             self._about += " Any may be a ZIP, a TAR, a PDF, a Word document or an e-mail."
 
@@ -123,6 +125,7 @@ class JobForm(Generic[Form]):
             runtime.files,
             settings,
             unpacks=self._kind.unpacks,
+            attachment=self._attachment,
         )
         try:
             await _receive(request, receiver, settings.upload_timeout_s)
@@ -150,7 +153,7 @@ class JobForm(Generic[Form]):
         return options[b"boundary"]
 
     def _validated(self, receiver: FormReceiver) -> Form:
-        given: dict[str, Any] = {}
+        given: dict[str, Any] = dict(receiver.attached)
         for name, values in receiver.fields.items():
             field = self._model.model_fields.get(name)
             if field and get_origin(field.annotation) is list:

@@ -7,8 +7,16 @@ const HOUSEKEEPING = /^(\.ds_store|\._.*|thumbs\.db|desktop\.ini)$/i;
 const MOST_LISTED = 2000;
 const byName = (a, b) => a.name.localeCompare(b.name, "en", { numeric: true });
 
-async function filesUnder(entry) {
-  if (entry.isFile) return [await new Promise((resolve, reject) => entry.file(resolve, reject))];
+/** The same file, named by its path. Its bytes are not copied. */
+const named = (file, path) => new File([file], path, { lastModified: file.lastModified });
+
+/** `folder` goes before each name. Files are named from inside a folder that is given alone. */
+async function filesUnder(entry, folder, alone = false) {
+  if (entry.isFile) {
+    const file = await new Promise((resolve, reject) => entry.file(resolve, reject));
+    return [named(file, folder + file.name)];
+  }
+  const inner = alone ? "" : `${folder}${entry.name}/`;
   const reader = entry.createReader();
   const found = [];
   for (;;) {
@@ -16,7 +24,7 @@ async function filesUnder(entry) {
     const batch = await new Promise((resolve, reject) => reader.readEntries(resolve, reject));
     if (!batch.length) return found;
     for (const child of batch) {
-      if (!HOUSEKEEPING.test(child.name)) found.push(...(await filesUnder(child)));
+      if (!HOUSEKEEPING.test(child.name)) found.push(...(await filesUnder(child, inner)));
     }
   }
 }
@@ -24,11 +32,18 @@ async function filesUnder(entry) {
 async function droppedFiles(transfer) {
   const entries = [...transfer.items].map((item) => item.webkitGetAsEntry());
   if (!entries.some((entry) => entry?.isDirectory)) return [...transfer.files];
-  return (await Promise.all(entries.filter(Boolean).map(filesUnder))).flat();
+  const found = entries.filter(Boolean).map((entry) => filesUnder(entry, "", entries.length === 1));
+  return (await Promise.all(found)).flat();
+}
+
+function folderFiles(input) {
+  return [...input.files]
+    .filter((file) => !HOUSEKEEPING.test(file.name))
+    .map((file) => named(file, file.webkitRelativePath.replace(/^[^/]*\//, "")));
 }
 
 /**
- * Returns `{ files(), inCard(title) }`. With `multiple`, each drop adds to the list.
+ * Returns `{ files(), inCard(title, ...more) }`. With `multiple`, each drop adds to the list.
  * `beside(file)` returns controls for its line.
  */
 export function filePicker({ prompt, hint, multiple = false, beside }) {
@@ -73,7 +88,7 @@ export function filePicker({ prompt, hint, multiple = false, beside }) {
   const folder = multiple && h("input", { type: "file", webkitdirectory: true });
   for (const each of [input, folder].filter(Boolean)) {
     each.addEventListener("change", () => {
-      add([...each.files].filter((file) => each === input || !HOUSEKEEPING.test(file.name)));
+      add(each === input ? [...input.files] : folderFiles(each));
       each.value = "";
     });
   }
@@ -98,6 +113,7 @@ export function filePicker({ prompt, hint, multiple = false, beside }) {
   );
   return {
     files: () => files,
-    inCard: (title) => h("section.card.stack.picker-card", {}, h("h2", {}, title), element),
+    inCard: (title, ...more) =>
+      h("section.card.stack.picker-card", {}, h("h2", {}, title), element, more),
   };
 }

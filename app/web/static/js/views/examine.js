@@ -6,6 +6,7 @@ import { session } from "../session.js";
 import { cameraChooser, enrolledCameras } from "../ui/camera-chooser.js";
 import { caseField, rememberCase } from "../ui/case-field.js";
 import { fill, h, plain } from "../ui/dom.js";
+import { exhibitList } from "../ui/exhibit-list.js";
 import { choice, filledIn, submitter, textInput } from "../ui/forms.js";
 import { card, empty, pageHead, viewOnly } from "../ui/parts.js";
 import { filePicker } from "../ui/picker.js";
@@ -45,6 +46,7 @@ export async function examinePage({ query, signal }) {
   }
 
   const exhibits = exhibitControls();
+  const list = exhibitList();
   const picker = filePicker({
     prompt: "Drop photos or a folder here, or choose them",
     hint: "JPEG, PNG, TIFF, WebP, BMP, HEIC or AVIF, loose or in a ZIP, TAR, PDF, Word file or e-mail. Use the best copy you have.",
@@ -69,7 +71,8 @@ export async function examinePage({ query, signal }) {
       ["exhibit_refs", number],
       ["exhibit_notes", note],
     ]);
-    return uploadInParts("batches", [...chosen, ...all, ...filed], photos, showUpload);
+    const given = [...chosen, ...all, ...filed, ...list.fields()];
+    return uploadInParts("batches", given, photos, showUpload);
   }
 
   async function submit(showUpload) {
@@ -79,7 +82,8 @@ export async function examinePage({ query, signal }) {
     if (chooser.scope() === "some" && !fields.some(([key]) => key === "camera_ids")) {
       throw new Error("Tick at least one camera.");
     }
-    const job = await (photos.length > 1 || CONTAINER.test(photos[0].name)
+    const batch = photos.length > 1 || CONTAINER.test(photos[0].name) || list.fields().length;
+    const job = await (batch
       ? sendBatch(photos, fields, showUpload)
       : sendOne(photos[0], fields, showUpload));
     rememberCase(job.case_ref);
@@ -88,7 +92,7 @@ export async function examinePage({ query, signal }) {
 
   fill(
     form,
-    picker.inCard("Photos in question"),
+    picker.inCard("Photos in question", list.element),
     card(
       "Compare with",
       chooser.controls,
