@@ -56,7 +56,8 @@ class Client:
     """A connection to one service. Use it in a ``with`` block. Threads may share it.
 
     A call that meets a dropped connection, a full queue or a restart is tried again for up to
-    ``patience`` seconds. ``timeout`` is the longest silence within one try.
+    ``patience`` seconds. ``timeout`` is the longest silence within one try. The answer to an upload
+    may take a second longer for each megabyte, since archives are unpacked first.
     """
 
     def __init__(

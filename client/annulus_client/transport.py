@@ -20,6 +20,8 @@ from annulus_client.uploads import OnUpload, file_fields
 from annulus_client.version import __version__
 
 _LOOPBACK = {"127.0.0.1", "localhost", "::1"}
+# The service unpacks an archive before it answers, at no less than about this speed.
+_UNPACKED_BYTES_A_SECOND = 2**20
 
 
 class Transport:
@@ -36,7 +38,7 @@ class Transport:
         base = _parse_url(url)
         if not (key and key.isascii() and key.isprintable()):
             raise AnnulusError("invalid_key", "The API key is empty or has stray characters in it.")
-        self._patience, self._on_retry = patience, on_retry
+        self._patience, self._on_retry, self._timeout = patience, on_retry, timeout
         self._http = httpx.Client(
             base_url=base,
             headers={"Authorization": f"Bearer {key}", "User-Agent": f"annulus/{__version__}"},
@@ -88,7 +90,13 @@ class Transport:
         def attempt() -> Any:
             with file_fields(field, files, on_upload, root) as fields:
                 parts = [*attached.items(), *fields]
-                return self._json("POST", path, data=texts, files=parts, headers=headers)
+                unpacking_s = sum(file.size for _, (_, file) in fields) // _UNPACKED_BYTES_A_SECOND
+                wait = httpx.Timeout(
+                    **self._http.timeout.as_dict() | {"read": self._timeout + unpacking_s}
+                )
+                return self._json(
+                    "POST", path, data=texts, files=parts, headers=headers, timeout=wait
+                )
 
         return retrying(self._patience, self._on_retry)(attempt)
 

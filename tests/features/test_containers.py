@@ -57,7 +57,8 @@ def test_a_batch_of_containers_is_reported_verified_and_purged(service):
     assert job["id"] in [
         e["id"] for e in get("jobs", sha256=sha256(phone), kind="batch").json()["items"]
     ]
-    assert len(get("cases/report.json", **scope).json()["exhibits"]) == 6
+    names = [each["name"] for each in get("cases/report.json", **scope).json()["exhibits"]]
+    assert len(set(names)) == 6 and {"P/1 (phone.zip/DCIM/a.jpg)", "P/2"} < set(names)
     assert sha256(phone) in get("results.csv", **scope).text
     for report, query in (("cases", scope), (f"jobs/{rows[0]['job_id']}", {})):
         assert "Contained_Within" in get(f"{report}/report.jsonld", **query).text

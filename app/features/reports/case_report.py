@@ -20,7 +20,7 @@ from app.platform.runtime import Runtime
 from app.prnu.caution import Caution, doubts
 from app.records.audit.trail import Trail
 from app.records.fingerprints import service as fingerprints
-from app.records.jobs.models import JobRow
+from app.records.jobs.models import JobFileRow, JobRow
 from app.records.jobs.parts import error_of, parts_of
 from app.records.jobs.schemas import JobFile
 from app.records.jobs.service import describe, notices
@@ -140,7 +140,7 @@ def _exhibits(session: Session, matches: Sequence[JobRow]) -> list[Exhibit]:
         matched = {at: each for at, each in results.items() if each["verdict"] == "match"}
         exhibits.append(
             Exhibit(
-                name=number or file.filename or file.sha256[:12],
+                name=_name(number, file),
                 exhibit_ref=number,
                 note="\n".join(dict.fromkeys(filter(None, (job.exhibit_note for job in own))))
                 or None,
@@ -156,6 +156,13 @@ def _exhibits(session: Session, matches: Sequence[JobRow]) -> list[Exhibit]:
             )
         )
     return exhibits
+
+
+def _name(number: str | None, file: JobFileRow) -> str:
+    """A container's number covers all its pictures, so it cannot stand alone for one of them."""
+    if number and file.container_sha256:
+        return f"{number} ({file.filename})"
+    return number or file.filename or file.sha256[:12]
 
 
 def _exhibit_warnings(exhibit: Exhibit) -> Iterator[tuple[str, Caution]]:

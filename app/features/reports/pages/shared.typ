@@ -198,7 +198,7 @@
 #let listed-file(row, ..style) = {
   shown(row.name)
   if row.sha256 != "" [\ #text(fill: muted, code(row.sha256, ..style))]
-  if row.container != "" [\ #small[In the container] \ #text(fill: muted, code(row.container, ..style))]
+  if row.container != "" [\ #small[From] #text(fill: muted, code(row.container, size: 6.2pt))]
 }
 
 #let references(label, rows) = if rows != () [
