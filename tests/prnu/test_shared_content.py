@@ -133,6 +133,15 @@ def test_faint_grain_is_known_by_its_strength_in_shadow():
     assert compared(shot(1, 1, 0), shot(1, 2, 0)).verdict == "match"
 
 
+def test_a_sensors_own_dark_signal_is_no_grain():
+    def shot(scene):
+        pixels = SimulatedCamera(SHAPE, 1, strength=0.002).photo(scene)
+        pixels[:, :400] = marks.grain(pixels[:, :400] // 4, 0.7)
+        return pixels
+
+    assert compared(shot(1), shot(2)).verdict == "match"
+
+
 def test_grain_on_one_side_alone_is_only_noise():
     assert outcome(examine(marks.grain(photo()))) == "match"
 

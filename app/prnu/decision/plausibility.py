@@ -26,6 +26,8 @@ _PROPORTIONATE = 0.5  # As a power of the light.
 # Tone curves lift shadows, and some phones' noise is as strong there as anywhere. But theirs is
 # under this, and those that leave more grow faster than this power of the light.
 _STRONG_IN_SHADOW, _HARDLY_GROWING = 0.25, 0.25
+# A pattern that fades in the light faster than this is the sensor's dark signal, and no even grain.
+_FADING = -0.15
 _SHADOW, _MID_GREY, _GOOD_LIGHT = (8, 65), (70, 140), (100, 200)
 _DOUBT = 2.0  # Standard errors.
 _LEAST_BLOCKS = 30
@@ -66,12 +68,13 @@ class Pattern:
             return []
         first, second = np.quantile(self.light, [1 / 3, 2 / 3])
         lagging = _lags(self.between(0, first), self.between(second, SATURATED), _PROPORTIONATE)
-        # Grain that is blended in, not added, is strongest at mid grey.
-        for level in filter(None, (self.between(0, SATURATED), self.between(*_MID_GREY))):
+        dark, bright = self.between(*_SHADOW), self.between(*_GOOD_LIGHT)
+        # Grain that is blended in, not added, may be strong at mid grey or in shadow alone.
+        for level in filter(None, (self.between(0, SATURATED), self.between(*_MID_GREY), dark)):
             if level.low > _STRONG and (lagging or level.low > _MOST_OF_THE_LIGHT * level.light):
                 return [_doubt(f"{level.low:.1f} grey levels strong, more than a sensor leaves")]
-        dark, bright = self.between(*_SHADOW), self.between(*_GOOD_LIGHT)
-        if dark and dark.low > _STRONG_IN_SHADOW and _lags(dark, bright, _HARDLY_GROWING):
+        even = _lags(dark, bright, _HARDLY_GROWING) and not _lags(dark, bright, _FADING)
+        if dark and dark.low > _STRONG_IN_SHADOW and even:
             return [
                 _doubt("as strong in shadow as in good light, whereas a sensor's grows with it")
             ]
