@@ -2,6 +2,7 @@
 
 import tempfile
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 from sqlalchemy.orm import Session
@@ -13,7 +14,7 @@ from app.prnu.fingerprint import adopt
 from app.prnu.optics import lens_name
 from app.prnu.photo import NoUsableSignal
 from app.prnu.results import Caution, ReferenceOutcome
-from app.records.cameras.claims import Claim, contradictions
+from app.records.cameras.claims import Claim, contradictions, names_camera
 from app.records.cameras.models import CameraRow
 from app.records.fingerprints.models import FingerprintRow
 from app.records.fingerprints.schemas import Fingerprint as StoredFingerprint
@@ -45,9 +46,11 @@ def run_enrolment(attempt: Attempt, memory: WorkerMemory) -> None:
     extended = attempt.read(lambda session: _extended(session, attempt.job))
     claims: dict[str, Claim] = {}
     references = [as_reference(attempt, file, claims) for file in files if file.format]
+    camera = attempt.read(lambda session: session.get_one(CameraRow, attempt.job.camera_id))
+    fits = partial(names_camera, (camera.make, camera.model)) if camera.model else None
     scratch = attempt.runtime.files.scratch_for(attempt.job.id)
     with tempfile.TemporaryDirectory(dir=scratch, ignore_cleanup_errors=True) as folder:
-        made = enrol(references, on_progress=attempt.on_count, scratch_dir=Path(folder))
+        made = enrol(references, on_progress=attempt.on_count, scratch_dir=Path(folder), fits=fits)
     refused = {at: _refused(attempt, file) for at, file in enumerate(files) if not file.format}
     lenses = [(lens, _images(files, refused, lens)) for lens in (made, *made.other_lenses)]
     unused = [
@@ -64,7 +67,6 @@ def run_enrolment(attempt: Attempt, memory: WorkerMemory) -> None:
         _require_addition(attempt.job, extended, unused)
         # It agrees with the one that it extends, which must not clear that one's doubt.
         shared += [each for each in extended.warnings if each.code == UNLIKE]
-    camera = attempt.read(lambda session: session.get_one(CameraRow, attempt.job.camera_id))
     drafts = []
     for lens, images in lenses:
         assert lens.fingerprint

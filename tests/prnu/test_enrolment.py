@@ -66,7 +66,7 @@ def test_a_reference_that_does_not_belong_leaves_no_trace(code, make, hints):
 def test_strays_cannot_vouch_for_each_other():
     enrolment = enrol(references([*flats(seed=2, count=3), *flats(count=4)]))
     assert outcomes(enrolment) == [(False, "other_camera")] * 3 + [(True, None)] * 4
-    assert codes(enrolment) == {"mixed_references"}
+    assert codes(enrolment) == {"mixed_references", "several_devices"}
     assert examine(photo(seed=2), enrolment.fingerprint).verdict == "no_match"
 
 

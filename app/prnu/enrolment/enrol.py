@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from app.prnu.enrolment import overlays
-from app.prnu.enrolment.lenses import by_lens, optics_of
+from app.prnu.enrolment.attribution import Fits, attribute, attribution_cautions
+from app.prnu.enrolment.lenses import by_lens, insiders, optics_of
 from app.prnu.enrolment.reconcile import reconcile
 from app.prnu.enrolment.reference import Record, Reference, UnreadableReference
 from app.prnu.enrolment.stack import Stack
@@ -49,9 +50,11 @@ def enrol(
     *,
     on_progress: OnProgress | None = None,
     scratch_dir: Path | None = None,
+    fits: Fits | None = None,
 ) -> Enrolment:
     """Estimate a fingerprint in the frame that most ``references`` share.
 
+    ``fits`` says whether a photo's metadata names the device, if its model is known.
     ``on_progress(done, total)`` is called on this thread; an exception from it ends the work.
     Each reference takes a little over a byte a pixel, and 2 MB, in ``scratch_dir`` meanwhile.
     """
@@ -64,10 +67,12 @@ def enrol(
     with tempfile.TemporaryFile(dir=scratch_dir) as scratch:
         stack = Stack(scratch)
         read_references(records, stack, report)
+        if fits:
+            attribute(records, fits)
         overlays.mask_overlays(stack, records, report)
         if not (lenses := by_lens([record for record in records if record.used])):
             return Enrolment(None, [record.outcome() for record in records], [])
-        wanted = [lenses[0], *(each for each in lenses[1:] if len(each) >= LEAST_FOR_A_LENS)]
+        wanted = [lenses[0], *(each for each in lenses[1:] if insiders(each) >= LEAST_FOR_A_LENS)]
         made = [(own, reconcile(stack, own, report)) for own in wanted]
     enrolled = [own for own, fingerprint in made if fingerprint]
 
@@ -76,7 +81,7 @@ def enrol(
         return Enrolment(
             fingerprint,
             [_outcome(record, own, lenses, enrolled) for record in records],
-            [*_warnings(own), *overlays.overlay_cautions(mask)],
+            [*_warnings(own), *attribution_cautions(own), *overlays.overlay_cautions(mask)],
             optics_of([record for record in own if record.used] or own),
             overlay=mask,
         )

@@ -13,20 +13,26 @@ def by_lens(records: list[Record]) -> list[list[Record]]:
     for record in records:
         settings[record.hints.camera_model, record.hints.focal_length_mm].append(record)
     sensors: list[list[Record]] = []
-    for alike in sorted(
-        settings.values(), key=lambda each: (not each[0].hints.focal_length_mm, -len(each))
-    ):
+
+    def precedence(alike: list[Record]) -> tuple[bool, bool, int]:
+        return alike[0].outsider, not alike[0].hints.focal_length_mm, -len(alike)
+
+    for alike in sorted(settings.values(), key=precedence):
         own = optics_of(alike)
         if home := next((s for s in sensors if not other_sensor(optics_of(s), own)), None):
             home += alike
         else:
             sensors.append(alike)
-    return [sorted(each, key=records.index) for each in sorted(sensors, key=len, reverse=True)]
+    return [sorted(each, key=records.index) for each in sorted(sensors, key=insiders, reverse=True)]
+
+
+def insiders(records: list[Record]) -> int:
+    return sum(not record.outsider for record in records)
 
 
 def optics_of(records: list[Record]) -> Optics:
     """Return what most of them say. Digital zoom lengthens the 35 mm figure, so it is no guide."""
-    hints = [record.hints for record in records]
+    hints = [each.hints for each in records if not each.outsider] or [records[0].hints]
     named = [(each.camera_model, each.lens_model, each.focal_length_mm) for each in hints]
     model, lens, focal_length = max(Counter(named).most_common(), key=lambda row: bool(row[0][2]))[
         0

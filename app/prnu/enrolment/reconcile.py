@@ -61,6 +61,7 @@ def gather(stack: Stack, records: list[Record], report: Callable[[], None]) -> t
         report()
     agreement = compare(stack, probes)
     for first, second in agreement.copies():
+        first, second = sorted((first, second), key=lambda at: records[at].outsider)
         name = records[first].reference.name
         records[second].leave_out("duplicate", f"It is another copy of {name}.")
     core = _core(records, agreement, pool.shape)
@@ -117,17 +118,18 @@ def polish(pool: Pool, report: Callable[[], None]) -> None:
 def _common_frame(records: list[Record]) -> Shape:
     """Return the commonest size, landscape if any frame is, and leave out the other sizes."""
     shapes = {record: record.slot.shape for record in records if record.slot}
-    sizes = Counter(tuple(sorted(shape)) for shape in shapes.values())
+    sizes = Counter(tuple(sorted(shape)) for record, shape in shapes.items() if not record.outsider)
     landscape = max(sizes, key=lambda size: (sizes[size], size))
     frame = landscape if landscape in shapes.values() else landscape[::-1]
     for record, shape in shapes.items():
         if tuple(sorted(shape)) != landscape:
             height, width = record.reference.shape
-            record.leave_out(
-                "other_size",
-                f"It is {width}×{height}, and most references are {frame[1]}×{frame[0]}.",
-                "Enrol each size on its own.",
-            )
+            said = f"It is {width}×{height}, and the references are {frame[1]}×{frame[0]}."
+            if record.outsider:
+                said += " Its metadata does not name the device."
+                record.leave_out("not_this_device", said)
+            else:
+                record.leave_out("other_size", said, "Enrol each size on its own.")
     return frame
 
 
@@ -135,7 +137,7 @@ def _core(
     records: list[Record], agreement: Agreement, shape: Shape
 ) -> dict[Record, tuple[int, float]]:
     """Return the largest set of references that agree, each with its half-turn and z-score."""
-    candidates = np.array([record.used for record in records])
+    candidates = np.array([record.used and not record.outsider for record in records])
     unzoomed = candidates & [not record.zoomed for record in records]
     eligible = unzoomed if unzoomed.any() else candidates
     groups = agreement.groups(eligible) or [agreement.consensus(eligible)]

@@ -38,6 +38,8 @@ class Record:
     advice: str = ""
     pixel_sha256: str | None = None
     hints: Hints = field(default_factory=Hints)
+    # Other references name the device that is being enrolled, and this one does not.
+    outsider: bool = False
     brightness: float = 0.0
     clarity: float = 1.0
     # These two are small pictures that lie as the residual in ``slot`` does.

@@ -133,6 +133,11 @@ def _judge_stranger(record: Record, matrix: np.ndarray, z: float, core: Core) ->
             "It does not share the others' sensor noise, and its EXIF names another model "
             f"({record.hints.camera_model}).",
         )
+    elif record.outsider:
+        record.leave_out(
+            "not_this_device",
+            "Its metadata does not name the device, and the device's noise was not found in it.",
+        )
     elif not core.rules_out(record, z):
         record.code = "unconfirmed"
         record.reason = "It is too weak to confirm or to rule out against the others, and was kept."

@@ -28,6 +28,10 @@ def contradictions(recorded: Claim, in_exif: Iterable[Claim]) -> list[Caution]:
     return [Caution("exif_names_other_camera", message, "Check which.")]
 
 
+def names_camera(recorded: Claim, hints: Hints) -> bool:
+    return not _differ(recorded, (hints.camera_make, hints.camera_model))
+
+
 def exhibit_contradictions(
     recorded: Claim, serial: str | None, hints: Hints, *, matched: bool
 ) -> list[Caution]:
