@@ -13,7 +13,7 @@ from app.prnu.signal.overlay import widened
 from app.prnu.signal.residual import CELL, cell_energy
 from app.prnu.signal.view import STEP, high_pass, view_of
 
-# How far the blocks that look alike must outscore the rest, unless the mark is plain to see.
+# How far the blocks that look alike must score above twice the rest, unless the mark is plain.
 # Less will do once a part of a mark has been found and masked.
 _EXCESS_Z, _EXCESS_Z_AGAIN = 5.0, 3.0
 # Against a fingerprint, in standard deviations around a block. True photos reach about 6.
@@ -43,9 +43,9 @@ def between_pictures(
     shared = overlay.shared_blocks(agreeing)
     # Edges that cross by chance are as often opposed, and then take from the score what others add.
     either_way = overlay.shared_blocks(np.abs(agreeing))
-    excess = overlay.excess_z(finding.blocks[live & either_way], finding.blocks[live & ~either_way])
-    plain = not again and overlay.is_unmistakable(agreeing)
-    if excess > (0 if plain else _EXCESS_Z_AGAIN if again else _EXCESS_Z):
+    alike, rest = (finding.blocks[live & each] for each in (either_way, ~either_way))
+    plain = not again and overlay.is_unmistakable(agreeing) and overlay.excess_z(alike, rest, 1) > 0
+    if plain or overlay.excess_z(alike, rest) > (_EXCESS_Z_AGAIN if again else _EXCESS_Z):
         return overlay.with_its_bleed(shared, finding.blocks)
     return None
 

@@ -65,18 +65,18 @@ def shared_blocks(agreeing: np.ndarray) -> np.ndarray:
 
 
 def with_its_bleed(cells: np.ndarray, blocks: np.ndarray) -> np.ndarray:
-    """Widen a mask while the blocks beside it still correlate twice as much as those beyond."""
+    """Widen a mask while the blocks beside it still outscore those beyond."""
     for _ in range(_MOST_BLEED):
         wider = widened(cells)
-        if excess_z(blocks[wider & ~cells], 2 * blocks[widened(wider, 2) & ~wider]) < _BLEED_Z:
+        if excess_z(blocks[wider & ~cells], blocks[widened(wider, 2) & ~wider]) < _BLEED_Z:
             break
         cells = wider
     return cells
 
 
-def excess_z(some: np.ndarray, rest: np.ndarray) -> float:
-    """Return how far ``some`` blocks outscore the ``rest``."""
-    excess = some - max(0.0, rest.mean() if rest.size else 0.0)
+def excess_z(some: np.ndarray, rest: np.ndarray, times: float = 2) -> float:
+    """Return how far ``some`` blocks score above so many ``times`` the ``rest``."""
+    excess = some - times * max(0.0, rest.mean() if rest.size else 0.0)
     return float(excess.sum() / (np.linalg.norm(excess) + 1e-30))
 
 
