@@ -27,6 +27,10 @@ Box = tuple[int, int, int, int]  # Left, top, right and bottom, the last two exc
 FEW_REFERENCES = 5
 
 
+def percent(share: float) -> str:
+    return "under 1%" if share < 0.01 else f"{share:.0%}"
+
+
 @dataclass(frozen=True)
 class AnnulusEvent:
     """One annulus, just computed. ``done`` and ``total`` count the annuli of this pass.

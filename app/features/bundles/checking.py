@@ -79,9 +79,11 @@ class Bundle:
             else:
                 stated = job["result"]["cpce"]
                 same = math.isclose(score, stated, rel_tol=_TOLERANCE, abs_tol=0.5)
-                yield Line(
-                    "ok" if same else "fault", f"{about}: {stated:.1f} stated, {score:.1f} found"
-                )
+                said = f"{about}: {stated:.1f} stated, {score:.1f} found"
+                if not same and job["kind"] == "match" and job["result"].get("overlay"):
+                    yield Line("skipped", f"{said} without the references, which show its overlay")
+                else:
+                    yield Line("ok" if same else "fault", said)
 
     def _score(self, job: Json, paths: list[Path]) -> float | None:
         options, result = stored_options(job["request"]), job["result"]

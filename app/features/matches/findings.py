@@ -1,8 +1,7 @@
 """What a match or a comparison rests on, by heading."""
 
 from app.features.matches.schemas import Examined, MatchResult
-from app.features.matches.words import percent
-from app.prnu.results import Geometry
+from app.prnu.results import Geometry, percent
 
 _FRAMINGS = {
     "full_frame": "Full frame",

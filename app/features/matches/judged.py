@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Self
 
 from pydantic import Field, model_validator
 
-from app.features.matches.words import label_of, percent, ratio, score_pair
+from app.features.matches.words import label_of, ratio, score_pair
 from app.platform.fields import Output
 from app.prnu.caution import Caution, doubts
 from app.prnu.outcome import Outcome, Verdict, outcome_of
-from app.prnu.results import LeftOutReference, Support
+from app.prnu.results import LeftOutReference, Support, percent
 
 SUPPORTED = ("match", "partial_match", "short_of_match")
 _WITH_THE_COPY = (

@@ -47,7 +47,3 @@ def score_pair(cpce: float, threshold: float) -> tuple[str, str]:
 
 def ratio(support: Support) -> str:
     return f"{'≥ ' * support.capped}{support.likelihood_ratio:,.10g}"
-
-
-def percent(share: float) -> str:
-    return "under 1%" if share < 0.005 else f"{share:.0%}"

@@ -157,6 +157,7 @@ def _camera(comparison: Comparison, details: Details) -> list[Row]:
         *(
             (f"{warning.level.capitalize()} at enrolment", warning.finding)
             for warning in details.enrolment_warnings
+            if warning.code != "shared_overlay"  # The row above says it.
         ),
     )
 

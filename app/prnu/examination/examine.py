@@ -79,7 +79,8 @@ def _without_shared_content(lead: Lead) -> Question | None:
         return replace(question, known=known) if known else None
     if lead.same_picture or (cover := lead.overlay_on_the_whole) is None:
         return None
-    return replace(question, observation=Masked(question.observation, cover))
+    masked = Masked(question.observation, cover)
+    return replace(question, observation=masked, unmasked_cpce=lead.finding.cpce)
 
 
 def _silenced(lead: Lead, objection: Objection) -> Decision:

@@ -1,5 +1,6 @@
 """What else than a sensor could explain a promising lead."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -8,6 +9,7 @@ from app.prnu.decision.same_model import same_model_cautions, shared_z
 from app.prnu.examination.lead import Lead
 from app.prnu.results import Caution
 
+_LEFT_BY_A_MASKING = 0.5  # As a share of what it took away.
 _SAME_PICTURE = Caution(
     "same_picture",
     "The two photos show the same picture: one is a copy of the other, or both were shot from one "
@@ -48,7 +50,13 @@ def copies(lead: Lead) -> Objection:
 
 
 def overlays(lead: Lead) -> Objection:
-    return Objection([_UNMASKABLE], total=True) if lead.overlay else Objection()
+    """A mark that took a second masking fades into the picture, and still fainter parts remain."""
+    if lead.overlay:
+        return Objection([_UNMASKABLE], total=True)
+    if len(lead.picture.covers) < 2:
+        return Objection()
+    before, after = (math.sqrt(max(s, 0)) for s in (lead.question.unmasked_cpce, lead.finding.cpce))
+    return Objection(discounted_z=_LEFT_BY_A_MASKING * max(before - after, 0))
 
 
 def filters(lead: Lead) -> Objection:

@@ -36,7 +36,8 @@ from app.prnu.signal.cover import Cover
 class Question:
     """Did the ``known`` sensor make the ``observation``?
 
-    ``grown`` holds what sweeps that ran elsewhere found.
+    ``grown`` holds what sweeps that ran elsewhere found. ``unmasked_cpce`` is the score before the
+    observation's last cover went on.
     """
 
     observation: Observation
@@ -44,6 +45,7 @@ class Question:
     options: MatchOptions
     progress: Progress = field(default_factory=Progress)
     grown: Mapping[str, Growth] | None = None
+    unmasked_cpce: float = 0.0
 
     def trials(self) -> dict[Trial, Box | None]:
         """Return a trial of the whole, after one of any picture inside borders, with its box."""

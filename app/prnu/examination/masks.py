@@ -27,8 +27,9 @@ def mask_of(lead: Lead) -> Mask | None:
     else:
         where = "both the photo and the references" if whole.covers else "the references"
     statement = (
-        f"A visible mark, such as a watermark, stamp, logo or frame, is in {where}. It would agree "
-        "whatever camera took them, so {share} of the photo was masked, and the rest was scored."
+        f"A visible mark, such as a watermark, stamp, logo, frame or speck of dust, is in {where}. "
+        "It could agree whatever camera took them, so {share} of the photo was masked, and the "
+        "rest was scored."
     )
     return drawn(covers, whole.shape, statement)
 

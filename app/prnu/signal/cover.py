@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.prnu.photo import Shape
-from app.prnu.results import Mask
+from app.prnu.results import Mask, percent
 from app.prnu.signal.view import BLOCK
 
 _TILES = 96
@@ -40,5 +40,5 @@ def drawn(covers: list[Cover], shape: Shape, statement: str) -> Mask:
     grid = tuple(max(1, round(size / step)) for size in shape)
     covered = np.any([each.over(grid, step) for each in covers], axis=0)
     rows, share = ["".join(row) for row in np.where(covered, "#", ".")], float(covered.mean())
-    said = statement.format(share=f"{share:.0%}" if share >= 0.01 else "under 1%")
+    said = statement.format(share=percent(round(share, 3)))
     return Mask((0, 0, shape[1], shape[0]), rows, round(share, 3), said)

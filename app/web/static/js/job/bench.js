@@ -48,7 +48,8 @@ function cpceCaption({ method }) {
 function whyNoProfile({ verdict, method, profile_meaningful: meaningful, alpha_profile: rows }) {
   if (verdict !== "match") return "Not shown: without a match, the profile only follows noise.";
   if (method === "plain") return "This method makes no search for a correction.";
-  if (!meaningful || rows.length < 2)
+  if (!meaningful) return "Not shown: the best curve only follows noise.";
+  if (rows.length < 2)
     return "Too few annuli were scored to draw a profile. The automatic method gives a whole one.";
   return null;
 }
