@@ -31,6 +31,7 @@ _FADING = -0.15
 _SHADOW, _MID_GREY, _GOOD_LIGHT = (8, 65), (70, 140), (100, 200)
 _DOUBT = 2.0  # Standard errors.
 _LEAST_BLOCKS = 30
+_SPARSE = 3  # Odd, so that every place in a JPEG block is read.
 # How pure a fingerprint is can only be estimated, so it is taken to be purer than it seems.
 _LEAST_PURITY, _PURITY_MARGIN = 0.25, 1.25
 _ADVICE = "Look for copies that have not been through a filter, and examine those."
@@ -102,8 +103,12 @@ def against_fingerprint(
     """Only a part of a fingerprint is the pattern. How its halves agree tells how much."""
     halves = np.sqrt((quality.agreement or np.inf) / 1e6).clip(max=1)
     purity = np.clip(_PURITY_MARGIN * np.sqrt(2 * halves / (1 + halves)), _LEAST_PURITY, 1)
-    gain, light = _gain_and_light(picture, finding.frame.query_shrink)
-    return _pattern(finding, gain * purity * finding.frame.reference[::7].std(), light, 1)
+    frame = finding.frame
+    gain, light = _gain_and_light(picture, frame.query_shrink)
+    at = places(gain.shape, finding.mapping, frame.query.shape, frame.reference.shape)
+    # A fingerprint is louder where its references were brighter, which is no growth of the pattern.
+    power = view_of(np.square(frame.reference[::_SPARSE, ::_SPARSE]), BLOCK // _SPARSE)
+    return _pattern(finding, gain * purity * np.sqrt(sampled(power, at, "nearest")), light, 1)
 
 
 def between_pictures(
