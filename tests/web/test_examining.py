@@ -274,11 +274,10 @@ def test_a_damaged_file_is_examined_on_request(console):
     expect(page.locator(".notice").first).to_contain_text("The file is damaged")
 
 
-def test_a_match_in_part_offers_the_map_and_lays_it_over_the_photo(console):
+def test_a_match_in_part_lays_its_map_over_the_photo(console):
     page = examine(console, pictures.spliced(1, 2))
     console.press("Examine")
     console.expect_heading("Match in part")
-    console.press("Map where the noise is")
     expect(page.locator(".plate image.noise-map")).to_have_attribute("href", re.compile("^blob:"))
     result = shown_job(console)["result"]
     expect(page.get_by_role("img", name=result["noise_map"]["statement"])).to_be_visible()

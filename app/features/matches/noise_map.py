@@ -27,7 +27,9 @@ def map_of(job: JobRow) -> bytes:
     require_finished(job)
     result = job.result or {}
     if not result.get("noise_map"):
-        raise Problem("no_map", "This job has no map. Run a match again, and ask for one.")
+        raise Problem(
+            "no_map", "This job has no map. Run a match again, and ask for one (localise=true)."
+        )
     noise_map = TypeAdapter(NoiseMap).validate_python(result["noise_map"])
     photo = QueryPhoto(**(result.get("query") or result["photos"][1 - result["reference"]]))
     png = io.BytesIO()

@@ -117,8 +117,10 @@ class Lead:
             cells = overlays.between_pictures(finding, self.picture, other)
         else:
             cells = overlays.against_fingerprint(finding, self.picture)
-            # A reference shows a mark far better than the fingerprint does.
-            likeliest = self.likeness.likeliest_marked(suspected=cells is not None)
+            # A reference shows a mark far better than the fingerprint does. One that is too faint
+            # to show there can still give a modest score.
+            suspected = cells is not None or not self.best.decisive
+            likeliest = self.likeness.likeliest_marked(suspected=suspected)
             for reference in self.known.references_of(likeliest)[:1]:
                 if cover := _shared_with(self.picture, reference):
                     return cover

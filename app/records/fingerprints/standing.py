@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from app.prnu.caution import Caution, doubts
+from app.prnu.caution import Caution
 from app.records.fingerprints.models import FingerprintRow
 from app.records.jobs.models import JobRow
 
@@ -57,11 +57,18 @@ def _warnings(session: Session, fingerprint: FingerprintRow) -> Iterator[Caution
                 f"The fingerprint includes the references of {earlier.id}, which was withdrawn "
                 f"{_when_and_why(earlier)}.",
             )
-    for warning in doubts([Caution(**each) for each in fingerprint.as_made.get("warnings", [])]):
+    for warning in (Caution(**each) for each in fingerprint.as_made.get("warnings", [])):
         if warning.code == _IMPORTED.code:
             yield _IMPORTED
-        elif warning.code != "shared_overlay":  # It was masked, and a match that meets it says so.
+        elif _bears_on_matches(warning):
             yield warning.framed("When the fingerprint was made: ")
+
+
+def _bears_on_matches(warning: Caution) -> bool:
+    if warning.code == "several_lenses":  # No doubt, but a match rests on their being one device.
+        return True
+    # An overlay was masked, and a match that meets it says so.
+    return warning.level == "warning" and warning.code != "shared_overlay"
 
 
 def _when_and_why(fingerprint: FingerprintRow) -> str:

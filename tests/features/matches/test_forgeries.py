@@ -20,7 +20,7 @@ def test_a_spliced_photo_is_mapped_and_reported_as_a_match_in_part(embedded):
 
     text = " ".join(reading.text(embedded.http.get(f"{route}/report.pdf").content).split())
     assert "Match in part" in text and "Part of the exhibit matches" in text
-    assert "Where the exhibit holds the sensor" in text
+    assert "Where the photo holds the sensor" in text
     graph = embedded.http.get(f"{route}/report.jsonld").text
     assert "Partly_Matches_Sensor_Noise_Of" in graph and '"Matches_Sensor' not in graph
 

@@ -86,14 +86,14 @@ def test_the_report_has_what_a_court_and_the_standard_ask_for(lab):
 
 def test_no_report_prints_an_instruction_or_an_unrelated_camera(lab):
     search = lab.http.get(f"/v1/jobs/{lab.search['id']}/report.pdf")
-    assert "Try method=" in json.dumps(lab.search["result"])
+    assert "Run it again with" in json.dumps(lab.search["result"])
     for answer in (report(lab), search):
         text = (
             reading.text(answer.content)
             + reading.opened(answer.content).attachments["report.json"][0].decode()
         )
         assert "no crop that was tried" in text
-        assert "Try method=" not in text and "Simulated sensor 3" not in text
+        assert "Run it again with" not in text and "Simulated sensor 3" not in text
     first = reading.pages(search.content)[0]
     codes = {w["code"] for each in lab.search["result"]["candidates"] for w in each["warnings"]}
     assert codes and all(code in first or TITLES[code] in first for code in codes)
