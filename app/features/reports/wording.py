@@ -99,8 +99,9 @@ GROUPING_LIMIT = (
     "edited photos often hold too little noise to be joined."
 )
 GRAIN_LIMIT = (
-    "A filter that adds the same faint grain to two pictures can imitate a sensor. The tests for "
-    "this catch only grain above a certain strength."
+    "A filter that adds the same faint grain to two pictures can imitate a sensor. In trials on "
+    "three pairs of cameras, even grain of 1.5 grey levels or more was always caught. Fainter "
+    "grain, and grain that spares the shadows, sometimes made two cameras match."
 )
 PAIR_PROPOSITIONS = ["One sensor took the photos.", "Different sensors took them."]
 
