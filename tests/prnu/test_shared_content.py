@@ -89,9 +89,7 @@ def test_a_fingerprint_that_was_made_with_an_overlay_in_it_is_guarded_too(mark):
     for stranger in (mark(photo(2)), resized(mark(photo(2)), 0.8)):
         assert unsupported(examine(stranger, unmasked))
     assert "shared_overlay" in codes(examine(mark(photo(2)), unmasked))
-    # So strong a sensor hides the frame, which then makes its noise seem not to grow with light.
-    wanted = "inconclusive" if mark is marks.frame else "match"
-    assert outcome(examine(mark(photo()), unmasked)) == wanted
+    assert outcome(examine(mark(photo()), unmasked)) == "match"
 
 
 @pytest.mark.parametrize("mark", marks.OVERLAYS)
