@@ -1,9 +1,11 @@
 """The deployed mode's workers, run by ``annulus worker``."""
 
-import ctypes
-import multiprocessing
+import mmap
 import os
 import sys
+import tempfile
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from celery import signals
@@ -32,9 +34,15 @@ celery.conf.update(
 # that it acknowledges there, and the worker then takes no more work. No ring needs redelivering.
 celery.conf.broker_transport_options["ack_emulation"] = False
 
-# Shared with the pool's processes, which are forked from this one.
-_stopping = multiprocessing.RawValue(ctypes.c_bool, False)
+_STOP_FILE = "_ANNULUS_STOP_FILE"
 _worker: Worker | None = None
+
+
+@cache
+def _stopping() -> mmap.mmap:
+    """Return a byte that the pool's processes share with this one, be they forked or spawned."""
+    with Path(os.environ[_STOP_FILE]).open("r+b") as file:
+        return mmap.mmap(file.fileno(), 1)
 
 
 @celery.task(name=TASK)
@@ -52,7 +60,8 @@ def _configure_logs(**_: Any) -> None:
 def _start_worker(**_: Any) -> None:
     global _worker
     try:
-        _worker = Worker(settings, f"{HOST}:{os.getpid()}", lambda: _stopping.value)
+        stopping = _stopping()
+        _worker = Worker(settings, f"{HOST}:{os.getpid()}", lambda: bool(stopping[0]))
         _worker.start()
     except Exception as error:  # Celery would log it and hand jobs to this process all the same.
         raise SystemExit(f"The worker could not start: {error!r}") from error
@@ -60,7 +69,7 @@ def _start_worker(**_: Any) -> None:
 
 @signals.worker_shutting_down.connect
 def _begin_grace(**_: Any) -> None:
-    _stopping.value = True
+    _stopping()[0] = 1
 
 
 @signals.worker_process_shutdown.connect
@@ -78,7 +87,11 @@ def run() -> None:
         without_mingle=True,
         without_heartbeat=True,
     )
-    worker.start()
+    with tempfile.NamedTemporaryFile(prefix="annulus-worker-", buffering=0) as file:
+        file.write(bytes(1))
+        os.environ[_STOP_FILE] = file.name
+        _stopping()
+        worker.start()
     sys.exit(worker.exitcode)
 
 

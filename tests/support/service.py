@@ -69,9 +69,9 @@ class Service:
         self.api.options["env"] = self.environment(**changes)
         self.api.start().wait_until(lambda: self._answers("/healthz"), "the API")
 
-    def start_worker(self, **changes):
+    def start_worker(self, command=ANNULUS, **changes):
         log = self.folder / f"worker-{time.time_ns()}.log"
-        worker = Process([*ANNULUS, "worker"], log, env=self.environment(**changes))
+        worker = Process([*command, "worker"], log, env=self.environment(**changes))
         self.workers.append(worker.start())
         return worker
 

@@ -1,5 +1,7 @@
 """Work that is stopped on purpose: by a time limit, or for a shutdown."""
 
+import sys
+
 from app.records.jobs.models import JobRow
 from tests.support import pictures
 from tests.support.faults import assert_ended_once, held_match
@@ -57,3 +59,24 @@ def test_shutdown_lets_a_short_job_finish_and_starts_no_other(fragile):
     assert [row(fragile, job).status for job in (held.id, queued)] == ["succeeded", "queued"]
     restart(fragile)
     assert_ended_once(fragile, queued)
+
+
+def test_a_worker_whose_processes_are_spawned_hands_its_job_back_too(fragile_deployed):
+    """Celery spawns them on macOS, so they inherit no memory."""
+    service = fragile_deployed
+    spawning = (
+        "import billiard, runpy; billiard.set_start_method('spawn'); runpy.run_module('app.cli', "
+        "run_name='__main__')"
+    )
+    service.camera(1)
+    keeper(service).kill()
+    service.start_worker([sys.executable, "-c", spawning])
+    try:
+        with held_match(service) as held:
+            assert "spawn_main" in " ".join(held.worker().cmdline())
+            assert keeper(service).stop() == 0
+        job = row(service, held.id)
+        assert (job.status, job.workers_lost) == ("queued", 0)
+    finally:
+        restart(service)
+    assert_ended_once(service, held.id)
