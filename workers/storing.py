@@ -6,14 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.features.enrolments.schemas import EnrolmentResult, MadeFingerprint, PhotoSet
 from app.platform.callers import Actor
 from app.platform.rows import new_id
-from app.prnu.enrolment.same_sensor import same_sensor
 from app.prnu.fingerprint import Fingerprint
 from app.prnu.many.screen import Digest, digest
 from app.prnu.matcher import ENGINE_VERSION
@@ -30,6 +27,7 @@ from app.records.jobs.models import JobRow
 from workers.attempt import Attempt
 from workers.memory import WorkerMemory, return_freed_memory
 from workers.screening import store_digest
+from workers.twins import twins_of
 
 UNLIKE = "unlike_earlier_fingerprint"
 _IN_THE_ROW = {"camera_id", "width", "height", "imported", "engine_version", "quality", "optics"}
@@ -76,14 +74,15 @@ def store_fingerprints(
 def _prepare(attempt: Attempt, draft: Draft, *, is_default: bool) -> _Ready:
     """Do what is slow before the write lock is taken."""
     job, (height, width) = attempt.job, draft.fingerprint.matrix.shape
+    camera_id = job.camera_id
+    assert camera_id
     with ThreadPoolExecutor(1) as pool:
         encoding = pool.submit(matrices.encode, draft.fingerprint.matrix)
-        probe = draft.fingerprint.probe()
-        twins = attempt.read(lambda session: _same_sensor(session, probe, width, height))
-    assert job.camera_id
+        probe, screening = draft.fingerprint.probe(), digest(draft.fingerprint.matrix)
+        twins = attempt.read(lambda session: twins_of(session, camera_id, probe, screening))
     made = MadeFingerprint(
         fingerprint_id=new_id("fp"),
-        camera_id=job.camera_id,
+        camera_id=camera_id,
         width=width,
         height=height,
         imported=job.kind == "import",
@@ -91,7 +90,7 @@ def _prepare(attempt: Attempt, draft: Draft, *, is_default: bool) -> _Ready:
         optics=draft.optics,
         overlay=draft.overlay,
         images=draft.images,
-        same_sensor_as=sorted(set(twins.values()) - {job.camera_id}),
+        same_sensor_as=sorted(set(twins.values()) - {camera_id}),
         warnings=draft.warnings,
         engine_version=ENGINE_VERSION,
     )
@@ -101,7 +100,6 @@ def _prepare(attempt: Attempt, draft: Draft, *, is_default: bool) -> _Ready:
             session, made, twins, adding="extends" in job.request or bool(filmed and not is_default)
         )
     )
-    screening = digest(draft.fingerprint.matrix)
     return _Ready(made, encoding.result(), digests.encode(probe, draft.fingerprint), screening)
 
 
@@ -131,22 +129,6 @@ def _add(session: Session, actor: Actor, job: JobRow, ready: _Ready) -> None:
     session.flush()
     matrices.save(session, row.id, encoded)
     store_digest(session, row.id, screening)
-
-
-def _same_sensor(session: Session, probe: np.ndarray, width: int, height: int) -> dict[str, str]:
-    """Return the fingerprints in use of this very sensor, each with its camera's id."""
-    sides = (width, height)
-    same_size = select(FingerprintRow.id, FingerprintRow.camera_id).where(
-        FingerprintRow.withdrawn_at.is_(None),
-        FingerprintRow.width.in_(sides),
-        FingerprintRow.width + FingerprintRow.height == sum(sides),
-    )
-    found = {}
-    for fingerprint_id, camera_id in session.execute(same_size).all():
-        stored = session.scalars(select(FingerprintRow.probe).filter_by(id=fingerprint_id)).one()
-        if stored and same_sensor(probe, digests.probe_in(stored)):
-            found[fingerprint_id] = camera_id
-    return found
 
 
 def _compare_with_stored(

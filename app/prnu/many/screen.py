@@ -50,6 +50,27 @@ def digest(matrix: np.ndarray) -> Digest:
     return Digest(matrix.shape, radius, np.packbits(rings > 0).tobytes())
 
 
+# Where a digest's outermost quarter begins, in bytes.
+RIM_START = 3 * _RINGS // 4 * 8 * _WORDS
+
+
+def rim_agreements(own: Digest, rims: Iterable[bytes]) -> list[int]:
+    """Count the signs that other digests of its size share with it, at the best turn or mirror."""
+    signs = np.unpackbits(np.frombuffer(own.signs, np.uint8, offset=RIM_START))
+    rings = signs.reshape(-1, 64 * _WORDS)
+    opposites = np.array(
+        [
+            ~np.packbits(np.roll(each, quarter * 16 * _WORDS, axis=1)).view(np.uint64)
+            for each in (rings, np.roll(rings[:, ::-1], 1, axis=1))
+            for quarter in range(4)
+        ]
+    )
+    return [
+        int(np.bitwise_count(opposites ^ np.frombuffer(rim, np.uint64)).sum(axis=1).max())
+        for rim in rims
+    ]
+
+
 class Screen:
     """``residual`` is the photo's, or else the middle of a photo of this ``shape``."""
 
