@@ -9,6 +9,7 @@ import pytest
 
 from tests.support.pictures import real_photos
 from tests.support.processes import Unavailable
+from tests.support.receiver import receiving
 from tests.support.servers import Postgres
 from tests.support.service import running as running_by_default
 
@@ -20,7 +21,11 @@ _SLOW_FIXTURES = {
     *("start_service", "start_module_service", "postgres", "browser", "photos"),
 }
 # These start servers without a fixture.
-_SLOW_TESTS = ("tests/cli/test_demo.py::test_the_demo_runs", "tests/migrations/")
+_SLOW_TESTS = (
+    "tests/cli/test_demo.py::test_the_demo_runs",
+    "tests/migrations/",
+    "tests/workers/test_scratch.py",
+)
 
 
 def pytest_configure():
@@ -77,6 +82,12 @@ def photos():
     if not real_photos().is_dir():
         pytest.skip(f"no real photos in {real_photos()}; set ANNULUS_TEST_PHOTOS")
     return real_photos().resolve()
+
+
+@pytest.fixture
+def receiver():
+    with receiving() as server:
+        yield server
 
 
 @pytest.fixture(scope="session")

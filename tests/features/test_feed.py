@@ -1,12 +1,10 @@
 """What a case tool follows: the feed, its own ids, and webhooks to a receiver on loopback."""
 
 import json
-import threading
 import time
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from standardwebhooks import Webhook
@@ -29,28 +27,6 @@ def the_end(service):
 
 def upload(service, **fields):
     return job_id(service.send_photos("uploads", [("a.jpg", pictures.query(1))], **fields))
-
-
-@pytest.fixture
-def receiver():
-    """It gives its ``answers`` in turn, and then 204."""
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            body = self.rfile.read(int(self.headers["content-length"]))
-            server.heard.append((self.path, dict(self.headers), body))
-            self.send_response(server.answers.pop(0) if server.answers else 204)
-            self.send_header("location", "/elsewhere")
-            self.end_headers()
-
-        def log_message(self, *_):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.heard, server.answers, server.host = [], [], f"127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield server
-        server.shutdown()
 
 
 def test_the_cursor_skips_nothing_while_jobs_end_at_once(service):

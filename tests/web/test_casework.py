@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from tests.features.reports import reading
 from tests.support import pictures
+from tests.support.processes import wait_until
 
 CASE = "2026/<b>15"
 
@@ -167,3 +168,24 @@ def test_a_key_for_one_case_is_made_used_and_revoked(open_console, lab):
     console.press("Revoke Team <2>")
     expect(page.get_by_role("row", name="Team <2>")).to_contain_text("Revoked")
     expect(theirs.get_by_text("no longer accepts your key")).to_be_visible()
+
+
+def test_a_webhook_is_added_shown_to_fail_and_removed(open_console, start_service, receiver):
+    service, address = start_service(webhook_hosts=receiver.host), f"http://{receiver.host}/<b>"
+    console = open_console(service)
+    page = console.sign_in("keys")
+    page.get_by_label("Address").fill(address)
+    console.press("Add webhook")
+    expect(page.locator(".notice code")).to_contain_text("whsec_")
+
+    receiver.answers += [500] * 100
+    service.wait(service.send_photos("uploads", [("a.jpg", pictures.query(1))]))
+    wait_until(lambda: service.http.get("/v1/webhooks").json()["items"][0]["failures"], "a try")
+    page.reload()
+    listed = page.get_by_role("region", name="List of webhooks")
+    expect(listed).to_contain_text(re.compile("Failing.*500"))
+    console.check_layout()
+    page.once("dialog", lambda dialog: dialog.accept())
+    listed.get_by_role("button").click()
+    expect(listed).to_have_count(0)
+    assert service.http.get("/v1/webhooks").json()["items"] == []

@@ -14,6 +14,7 @@ import {
 } from "../ui/forms.js";
 import { pagedTable } from "../ui/paged.js";
 import { badge, card, caution, pageHead, time } from "../ui/parts.js";
+import { webhooksCard } from "./webhooks.js";
 
 const onALine = (text) => h("div", {}, name(text));
 const ROLES = ["examiner", "viewer", "admin", "monitor"];
@@ -93,5 +94,6 @@ export async function keysPage({ signal }) {
     pageHead("Keys", "Each person or program should have a key of its own."),
     newKeyCard(load),
     card("All keys", outlet, list),
+    await webhooksCard(signal),
   ];
 }
