@@ -1,4 +1,5 @@
-FROM python:3.11-slim-bookworm AS build
+ARG BASE=python:3.11-slim-bookworm
+FROM $BASE AS build
 
 ENV PATH=/opt/annulus/bin:$PATH PIP_DISABLE_PIP_VERSION_CHECK=1
 WORKDIR /source
@@ -9,10 +10,13 @@ COPY app app
 COPY client client
 COPY migrations migrations
 COPY workers workers
-RUN pip install --no-cache-dir --no-deps .
+# Nothing installs or tests in the image. NumPy's tests stay, since numpy.testing imports from them.
+RUN pip install --no-cache-dir --no-deps . \
+    && pip uninstall --yes pip setuptools \
+    && find /opt/annulus/lib -type d -name tests -not -path "*/numpy/_core/*" -prune -exec rm -r {} +
 
 
-FROM python:3.11-slim-bookworm
+FROM $BASE
 
 # Reports bring fonts for the common scripts with them. This package adds the rarer ones.
 RUN apt-get update \

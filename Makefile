@@ -8,7 +8,7 @@ PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 LOCK := $(BIN)/uv pip compile pyproject.toml --quiet --system-certs --universal \
 	--python-version 3.11 --fork-strategy fewest --no-header --no-annotate --generate-hashes
 
-.PHONY: help demo run quick test lint lint-js format openapi lock .env clean
+.PHONY: help demo run quick test lowest image lint lint-js format openapi lock .env clean
 
 help: ## List these targets
 	@sed -n 's/^\([a-z.]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-9s %s\n", $$1, $$2}'
@@ -24,6 +24,12 @@ quick: $(VENV)/dev.installed ## Run the tests that need no server or browser
 
 test: $(VENV)/dev.installed ## Run the tests (ARGS="tests/imaging -x")
 	$(PYTEST) $(ARGS)
+
+lowest: $(VENV)/lowest/installed ## Enrol, match and report on the lowest versions that are declared
+	NUMBA_CACHE_DIR=$(CURDIR)/$(<D)/kernels $(<D)/bin/python -m tests.support.acceptance embedded flow lab
+
+image: ## Build the image and run the demo in it, with Docker or else with buildah
+	.ci/image
 
 lint: $(VENV)/dev.installed ## Check style, types, import rules and the Dockerfile
 	$(BIN)/ruff check .
@@ -46,6 +52,7 @@ lock: | $(BIN)/python ## Pin what pyproject.toml asks for (ARGS=--upgrade moves 
 	$(PIP) uv
 	$(LOCK) $(ARGS) --output-file requirements/runtime.txt
 	$(LOCK) $(ARGS) --all-extras --constraint requirements/runtime.txt --output-file requirements/dev.txt
+	$(LOCK) --upgrade --resolution lowest-direct --output-file requirements/lowest.txt
 
 .env: ## Make the secrets that docker-compose.yml needs, keeping those that exist
 	@umask 077; \
@@ -73,4 +80,11 @@ $(VENV)/%.installed: requirements/%.txt pyproject.toml | $(BIN)/python
 	@echo "Installing $< into $(VENV). The first time takes a minute or two."
 	@$(PIP) --requirement $<
 	@$(PIP) --no-deps --editable .
+	@touch $@
+
+# The harness that starts the service needs psutil too.
+$(VENV)/lowest/installed: requirements/lowest.txt | $(BIN)/python
+	$(BIN)/python -m venv $(@D)
+	$(subst $(BIN),$(@D)/bin,$(PIP)) --requirement $<
+	$(subst $(BIN),$(@D)/bin,$(PIP)) psutil
 	@touch $@

@@ -65,7 +65,9 @@ def test_whatever_is_imported_is_declared(folders, declared):
     assert foreign and undeclared == []
 
 
-@pytest.mark.parametrize(("name", "declared"), [("runtime", RUNTIME), ("dev", EVERYTHING)])
+@pytest.mark.parametrize(
+    ("name", "declared"), [("runtime", RUNTIME), ("lowest", RUNTIME), ("dev", EVERYTHING)]
+)
 def test_the_locks_pin_what_is_declared(name, declared):
     pins = lock(name)
     assert all(str(pin.specifier).startswith("==") and not pin.url for pin in pins.values())
@@ -79,7 +81,7 @@ def test_tests_run_on_the_versions_that_are_deployed():
     assert all(dev[name].specifier == pin.specifier for name, pin in lock("runtime").items())
 
 
-@pytest.mark.parametrize("name", ["runtime", "dev"])
+@pytest.mark.parametrize("name", ["runtime", "lowest", "dev"])
 def test_every_pin_has_hashes_and_names_no_host(name):
     entries = lock_entries(name)
     assert entries and [e for e in entries if "--hash=sha256:" not in e or "://" in e] == []
