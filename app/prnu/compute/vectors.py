@@ -103,6 +103,11 @@ def _generate_larger(context: Any, builder: Any, signature: Any, values: Any) ->
     return builder.select(builder.fcmp_ordered(">", *values), *values)
 
 
+def _generate_truncated(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.fptosi(values[0], context.get_value_type(signature.return_type))
+
+
+truncated: Any = intrinsic(lambda typing, a: (Vector(types.int32, a.count)(a), _generate_truncated))
 larger: Any = intrinsic(lambda typing, a, b: (a(a, b), _generate_larger))
 store: Any = intrinsic(_store)
 # Ask for an element that will soon be read.

@@ -15,7 +15,7 @@ import numpy as np
 from app.prnu.compute.interpolation import PHASES, WEIGHTS, address_taps, sample_four
 from app.prnu.compute.products import PANEL, RUN, add_products, as_terms, empty_panels
 from app.prnu.compute.threads import in_parallel, kernel
-from app.prnu.compute.vectors import picker, prefetch, store
+from app.prnu.compute.vectors import loader, picker, prefetch, store, truncated
 from app.prnu.maps.fold import Fold, lane_signs
 from app.prnu.maps.radial import Orientation
 
@@ -31,6 +31,7 @@ _LEVELS = 64
 _NOWHERE = -1e6
 # An arc crosses rows, so the processor cannot foresee what it will read.
 _AHEAD = np.uint64(12 * RUN)
+_load_run = loader(RUN)
 _woven = picker([0, 4, 1, 5, 2, 6, 3, 7])
 
 
@@ -178,17 +179,14 @@ def _sample(
     height, width, _ = lanes.shape
     places = np.empty((3, len(rays) * RUN), np.int32)
     across, down, pixels = places[0], places[1], places[2]
-    phases, half = np.float32(PHASES), np.float32(0.5)
     last = np.uint64(pixels.size - 1)
     pairs = panels.shape[1]
     for start in range(0, len(radii), RUN):
-        rings = radii[start:]
-        for ray in range(np.uint64(len(rays))):
+        rings = _load_run(radii, start)
+        for ray in range(len(rays)):
             x, y, cosine, sine = rays[ray, 0], rays[ray, 1], rays[ray, 2], rays[ray, 3]
-            for ring in range(np.uint64(RUN)):
-                at = ray * np.uint64(RUN) + ring
-                across[at] = np.int32((x + rings[ring] * cosine) * phases + half)
-                down[at] = np.int32((y + rings[ring] * sine) * phases + half)
+            store(across, ray * RUN, truncated((rings * cosine + x) * PHASES + 0.5))
+            store(down, ray * RUN, truncated((rings * sine + y) * PHASES + 0.5))
         address_taps(places, across.size, height, width)
         for pair in range(pairs):
             for ring in range(RUN):

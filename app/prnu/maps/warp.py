@@ -10,14 +10,14 @@ from app.prnu.compute.interpolation import (
     sample_terms,
 )
 from app.prnu.compute.threads import kernel, over_rows
-from app.prnu.compute.vectors import loader, prefetch, store
+from app.prnu.compute.vectors import loader, prefetch, store, truncated
 from app.prnu.maps.radial import RadialMap
 from app.prnu.photo import Shape
 
 _RUN = 16
 _BANDS_IN_CACHE = 2
 _STEPS = np.arange(_RUN, dtype=np.float32)
-_load_terms = loader(4)
+_load_terms, _load_run = loader(4), loader(_RUN)
 
 
 def warp(reference: np.ndarray, mapping: RadialMap, shape: Shape) -> np.ndarray:
@@ -89,7 +89,7 @@ def _address_row(
     reference: np.ndarray, linear: np.ndarray, stretch: np.ndarray, row: int, places: np.ndarray
 ) -> None:
     query_x, query_y, centre_x, centre_y, xx, xy, yx, yy = linear[:8]
-    dy, phases, half = np.float32(row) - query_y, np.float32(PHASES), np.float32(0.5)
+    dy, steps = np.float32(row) - query_y, _load_run(_STEPS, 0)
     across, down = places[0], places[1]
     # The stretch changes so slowly that one look-up serves a run of pixels.
     after = _stretch_at(stretch, linear, -query_x, dy)
@@ -98,10 +98,9 @@ def _address_row(
         start = np.float32(first) - query_x
         before, after = after, _stretch_at(stretch, linear, start + np.float32(_RUN), dy)
         slope = (after - before) * np.float32(1 / _RUN)
-        for step in range(np.uint64(_RUN)):
-            dx, gain = start + _STEPS[step], before + slope * _STEPS[step]
-            across[first + step] = np.int32((centre_x + gain * (xx * dx + xy * dy)) * phases + half)
-            down[first + step] = np.int32((centre_y + gain * (yx * dx + yy * dy)) * phases + half)
+        dx, gain = steps + start, steps * slope + before
+        store(across, first, truncated((gain * (dx * xx + xy * dy) + centre_x) * PHASES + 0.5))
+        store(down, first, truncated((gain * (dx * yx + yy * dy) + centre_y) * PHASES + 0.5))
     address_taps(places, across.size, reference.shape[0], reference.shape[1])
 
 

@@ -25,7 +25,9 @@ _ROWS_TO_SAMPLE, _PROMISING_HALF = 8, 33.0
 _SKEW_ALLOWANCE, _WORTHWHILE_GAIN = 9.0, 1.02
 # A run covers every shift across. What it reads beyond them lies in the surface's next row.
 _RUN, _TILES_AT_ONCE = 40, 8
-_load_run = loader(_RUN)
+# Two vectors, since LLVM takes one apart in a loop unless its length is a power of two.
+_HEAD = 32
+_load_head, _load_tail = loader(_HEAD), loader(_RUN - _HEAD)
 # Rotation, scaling and two shears, as matrices on (x, y).
 _SKEWS = np.array([[[0, -1], [1, 0]], [[1, 0], [0, 1]], [[1, 0], [0, -1]], [[0, 1], [1, 0]]], float)
 
@@ -138,28 +140,34 @@ def _fit(surfaces: np.ndarray, offsets: np.ndarray, steps: int) -> tuple[float, 
 def _scan(surfaces: np.ndarray, offsets: np.ndarray, steps: int, moves: np.ndarray) -> float:
     """Try every whole shift under each rotation and scale, and leave the best in ``moves``."""
     width, margin = 2 * MAX_SHIFT_PX + 1, surfaces.shape[1] // 2 - MAX_SHIFT_PX
-    best, pitch = -np.inf, surfaces.shape[2]
-    flat, totals = surfaces.reshape(-1), np.empty((width, _RUN), np.float32)
-    corners = np.empty(len(surfaces), np.int64)
+    best, pitch, flat = -np.inf, surfaces.shape[2], surfaces.reshape(-1)
+    totals = np.empty((2 * steps + 1, width, _RUN), np.float32)
+    corners, sums = np.empty(_TILES_AT_ONCE, np.int64), totals.reshape(-1)
     for rotation in range(-steps, steps + 1):
-        for scale in range(-steps, steps + 1):
-            for tile in range(len(surfaces)):
-                x, y = offsets[tile]
-                left = margin + round(scale * x - rotation * y)
-                top = margin + round(scale * y + rotation * x)
-                corners[tile] = (tile * pitch + top) * pitch + left
-            totals[:] = 0
-            # A few tiles at a time stay in cache, and a row's total in registers.
-            for first in range(0, len(corners), _TILES_AT_ONCE):
+        sums[:] = 0
+        # A few tiles stay in cache through all the scales, and a row's total in registers.
+        for first in range(0, len(surfaces), _TILES_AT_ONCE):
+            count = min(_TILES_AT_ONCE, len(surfaces) - first)
+            for scale in range(-steps, steps + 1):
+                for at in range(count):
+                    x, y = offsets[first + at, 0], offsets[first + at, 1]
+                    left = margin + round(scale * x - rotation * y)
+                    top = margin + round(scale * y + rotation * x)
+                    corners[at] = ((first + at) * pitch + top) * pitch + left
                 for line in range(width):
-                    total = _load_run(totals, line * _RUN)
-                    for at in range(first, min(len(corners), first + _TILES_AT_ONCE)):
-                        total = total + _load_run(flat, corners[at] + line * pitch)
-                    store(totals, line * _RUN, total)
-            wanted = totals[:, :width]
-            row, column = divmod(int(np.argmax(wanted)), width)
-            if wanted[row, column] > best:
-                best = wanted[row, column]
-                moves[0], moves[1] = column - MAX_SHIFT_PX, row - MAX_SHIFT_PX
-                moves[2], moves[3] = rotation, scale
+                    cell = ((scale + steps) * width + line) * _RUN
+                    head, tail = _load_head(sums, cell), _load_tail(sums, cell + _HEAD)
+                    for tile in range(np.uint64(count)):
+                        start = corners[tile] + line * pitch
+                        head = head + _load_head(flat, start)
+                        tail = tail + _load_tail(flat, start + _HEAD)
+                    store(sums, cell, head)
+                    store(sums, cell + _HEAD, tail)
+        for scale in range(-steps, steps + 1):
+            for row in range(width):
+                for column in range(width):
+                    if totals[scale + steps, row, column] > best:
+                        best = totals[scale + steps, row, column]
+                        moves[0], moves[1] = column - MAX_SHIFT_PX, row - MAX_SHIFT_PX
+                        moves[2], moves[3] = rotation, scale
     return best

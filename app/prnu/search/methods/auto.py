@@ -48,28 +48,35 @@ def search(frame: Frame, settings: TrackerSettings, progress: Progress) -> Propo
     """Return the best radial map about the frame's centre, over all its orientations."""
     turns, searches = zip(*_likeliest(_tables(frame)), strict=True)
     tables = [each.table for each in searches]
-    searching = in_background(PathSearch.best, searches)
-    tracked = [_tracked_path(frame, table, settings, progress) for table in tables]
-    searched = list(searching)
-    for table, path in zip(tables, searched, strict=True):
+
+    def search_and_smooth(each: PathSearch) -> tuple[np.ndarray, tuple[np.ndarray, float]]:
+        return (path := each.best()), smooth(each.table, path)
+
+    searching = in_background(search_and_smooth, searches)
+    tracking = [
+        in_background(partial(smooth, table), [_tracked_path(frame, table, settings, progress)])
+        for table in tables
+    ]
+    searched, results = [], []
+    for table, (path, smoothed), tracked in zip(tables, searching, tracking, strict=True):
         progress.rings("path_search", frame, _rings(frame, table, path, settings))
-
-    def best_curve(at: int) -> tuple[float, np.ndarray]:
-        table = tables[at]
-        curves = in_parallel(partial(smooth, table), (tracked[at], searched[at]))
-        curve, correlation = max(curves, key=lambda proposal: proposal[1])
-        straight, variance = np.zeros(table.radii), table.variance.sum()
-        bent_score = signed_square(correlation) / variance
-        straight_score = signed_square(table.along(straight).sum()) / variance
-        if straight_score > bent_score - _CURVE_ALLOWANCE:
-            return straight_score, straight
-        return bent_score, curve
-
-    results = in_parallel(best_curve, range(len(tables)))
+        searched.append(path)
+        results.append(_bent_or_straight(table, *max(*tracked, smoothed, key=lambda s: s[1])))
     at = int(np.argmax([score for score, _ in results]))
     score, curve = results[at]
     mapping = RadialMap(frame.query_centre, frame.reference_centre, turns[at], _within_table(curve))
     return Proposal(Finding(CENTRED, frame, mapping, estimate=score), tables[at], searched[at])
+
+
+def _bent_or_straight(
+    table: RingTable, curve: np.ndarray, correlation: float
+) -> tuple[float, np.ndarray]:
+    straight, variance = np.zeros(table.radii), table.variance.sum()
+    bent_score = signed_square(correlation) / variance
+    straight_score = signed_square(table.along(straight).sum()) / variance
+    if straight_score > bent_score - _CURVE_ALLOWANCE:
+        return straight_score, straight
+    return bent_score, curve
 
 
 def _likeliest(found: list[tuple[Orientation, RingTable]]) -> list[tuple[Orientation, PathSearch]]:
