@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -40,6 +40,12 @@ class Fingerprint:
     @property
     def nbytes(self) -> int:
         return self.matrix.nbytes
+
+    @cached_property
+    def smoothness(self) -> float:
+        """Return how neighbouring pixels correlate. Coarse noise survives a reduction better."""
+        rows = self.matrix[:: 1 + len(self.matrix) // 64]
+        return float(np.mean(rows[:, 1:] * rows[:, :-1]) / (np.mean(rows * rows) + 1e-30))
 
     def turned(self, quarter_turns: int) -> "Fingerprint":
         turn = partial(np.rot90, k=quarter_turns)

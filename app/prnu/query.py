@@ -13,7 +13,7 @@ from app.prnu.observation import Observation
 from app.prnu.photo import Hints, NoUsableSignal, Photo
 from app.prnu.results import Box
 from app.prnu.signal.borders import picture_box
-from app.prnu.signal.copies import copy_residual
+from app.prnu.signal.closer import closer_residual
 from app.prnu.signal.detail import enlargement
 from app.prnu.signal.residual import Residual, extract_residual, luminance
 from app.prnu.signal.scene import Scene, read_scene
@@ -66,11 +66,11 @@ class Query(Observation):
 
     @cached_property
     def fine_residual(self) -> np.ndarray:
-        return extract_residual(self.photo.pixels, fine=True).values
+        return closer_residual(self.photo.pixels)
 
     @cached_property
     def copy_residual(self) -> np.ndarray:
-        return copy_residual(self.photo.pixels, self.photo.hints.jpeg_table)
+        return closer_residual(self.photo.pixels, self.photo.hints.jpeg_table)
 
     @cached_property
     def picture(self) -> "tuple[Box, Query] | None":

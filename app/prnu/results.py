@@ -353,12 +353,14 @@ class Strength:
 
     ``typical`` is the median z-score of a megapixel at a clarity of 1, and ``spread`` the standard
     deviation of its log. ``highest`` is the most that a megapixel reached, at its own clarity.
+    ``texture`` is how much fine detail their scenes had, if that was noted.
     """
 
     typical: float
     spread: float
     highest: float
     jpeg_quality: int | None
+    texture: float | None = None
 
 
 @dataclass(frozen=True)

@@ -143,3 +143,15 @@ def test_a_lens_correction_does_not_hide_a_grain_that_repeats_itself(corrected):
     else:
         result = examine(mark(photo(2)), marked_fingerprint(lambda each: correct(mark(each))))
     assert result.cpce > 200 and "repeating_pattern" in codes(result)
+
+
+def test_a_grain_that_repeats_only_a_few_times_is_discounted():
+    rows = SHAPE[0] // 4
+    pattern = np.tile(noise(SHAPE, 8)[:rows], (5, 1))[: SHAPE[0], :, None]
+
+    def mark(pixels):
+        return (pixels * (1 + 0.003 * pattern)).clip(0, 255).round().astype(np.uint8)
+
+    own, stranger = (examine(mark(photo(n)), marked_fingerprint(mark)) for n in (1, 2))
+    assert stranger.cpce > 200 and outcome(stranger) == "no_match"
+    assert own.verdict == "match" and "high_control" in codes(stranger)

@@ -1,6 +1,7 @@
 """What recent phones do to sensor noise, on simulated ones, and the support for a result."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,11 +11,16 @@ from app.prnu.compute.resample import resize
 from app.prnu.decision.same_model import Sibling
 from app.prnu.decision.thresholds import LOWEST_THRESHOLD, calibration
 from app.prnu.enrolment import Reference, enrol
+from app.prnu.examination import Known, Question
+from app.prnu.examination import examine as decide
+from app.prnu.fingerprint import finish
 from app.prnu.matcher import match
 from app.prnu.optics import other_sensor
+from app.prnu.options import MatchOptions
 from app.prnu.photo import Hints, Photo
 from app.prnu.query import Query
 from app.prnu.results import Optics
+from app.prnu.search.hypotheses import ALIGNED, CENTRED, SHIFTED
 from app.prnu.signal.bands import learn_bands
 from app.prnu.signal.residual import extract_residual
 from app.prnu.simulate import SimulatedCamera
@@ -197,3 +203,33 @@ def test_a_copys_residual_holds_more_of_the_sensor_than_the_usual_one():
         for each in (query.residual.values, query.copy_residual)
     )
     assert closer > usual
+
+
+def test_a_near_miss_of_any_map_gets_a_closer_look_and_a_stranger_gains_no_match():
+    """The scene's texture is what the slower residual sees through."""
+    scene = 128 + 110 * ndimage.gaussian_filter(noise(SHAPE, 2), 1.5)
+    pattern, without = camera().prnu / camera().prnu.std(), [ALIGNED, CENTRED, SHIFTED]
+    gained = 0
+    for strength in np.linspace(0.04, 0.06, 6):
+        shot = np.roll(scene + strength * pattern + noise(SHAPE, 3), (3, 5), (0, 1))
+        query = Query.from_photo(Photo(np.rint(shot).clip(0, 255).astype(np.uint8)))
+        own, other = (Question(query, Known(fingerprint(n)), MatchOptions()) for n in (1, 2))
+        before, after = decide(own, without), decide(own)
+        assert after.matched >= before.matched and not decide(other).matched
+        if after.matched > before.matched:
+            gained += 1
+            assert after.threshold > before.threshold
+            assert after.lead.finding.shift_px == pytest.approx(before.lead.finding.shift_px)
+    assert gained
+
+
+def test_references_that_show_little_of_the_sensor_count_for_less():
+    shots = [faint(strength, at) for at, strength in enumerate([2.5] * 4 + [0.5] * 5)]
+    made = enrol([Reference(f"{at}", SHAPE, partial(Photo, each)) for at, each in enumerate(shots)])
+    evenly = finish(sum(extract_residual(each).values for each in shots))
+    weighted, even = (
+        np.corrcoef(each.ravel(), camera().prnu.ravel())[0, 1]
+        for each in (made.fingerprint.matrix, evenly)
+    )
+    assert made.fingerprint.quality.references_used == len(shots)
+    assert weighted > 1.08 * even

@@ -18,7 +18,7 @@ from app.prnu.results import FEW_REFERENCES, PARTIAL_EVIDENCE, Caution, Fingerpr
 # A fault is named if mending it alone would multiply the expected score by this.
 _TELLING_GAIN = 2.0
 _GOOD_JPEG_QUALITY = 90
-_NOTABLE_PATCH_SHARE = 0.15
+_NOTABLE_SHARE = 0.15
 _ADVICE = {
     "photo_small": "Look for a larger copy.",
     "photo_compressed": "Look for an earlier copy.",
@@ -27,16 +27,21 @@ _ADVICE = {
 
 def artefact_cautions(scrutiny: Scrutiny, cpce: float, threshold: float) -> Iterator[Caution]:
     """Explain whatever raised ``threshold``, the calibrated one, by enough to matter."""
-    if scrutiny.pattern_z:
+    z = np.sqrt(max(cpce, 1))
+    decisive = z - scrutiny.pattern_z - scrutiny.patch_z <= np.sqrt(threshold) < z
+
+    def matters(part_z: float) -> bool:
+        notable = part_z > _NOTABLE_SHARE * z and cpce > threshold / 2
+        return bool(part_z and (decisive or notable))
+
+    if matters(scrutiny.pattern_z):
         yield Caution(
             "high_control",
             f"The photo scores {scrutiny.evidence.control_cpce:.0f} against a turned, mirrored or "
             "shifted fingerprint. Sensor noise has no such regularity, so part of the score may be "
             "a pattern that other cameras share. The threshold was raised to discount it.",
         )
-    z = np.sqrt(max(cpce, 1))
-    decisive = z - scrutiny.patch_z <= np.sqrt(threshold) < z
-    if decisive or (scrutiny.patch_z > _NOTABLE_PATCH_SHARE * z and cpce > threshold / 2):
+    if matters(scrutiny.patch_z):
         yield Caution(
             "concentrated_evidence",
             f"{scrutiny.evidence.largest_patch_share:.0%} of the correlation lies in a small part "

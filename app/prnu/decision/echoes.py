@@ -6,6 +6,7 @@ itself, so that two of them agree at many shifts, even if they are of different 
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
@@ -17,18 +18,47 @@ from app.prnu.maps.radial import Point, RadialMap, frame_centre
 from app.prnu.maps.warp import warp
 from app.prnu.results import Caution
 
-# So many cells of shifts must each hold an echo. Some phones leave a few beside a sensor's noise.
-_ECHOES, _CELL_PX = 16, 32
+# With an echo in so many cells of shifts, a pattern that explains this share may explain all.
+_ECHOES, _CELL_PX, _OVERWHELMING = 16, 32, 1 / 3
+# The plainest echo shows the share, and if there are fewer it must reach this z-score.
+_PLAIN_Z, _MARGIN, _LEAST_OVERLAP = 12.0, 1.1, 0.5
 # Among twelve million shifts, chance takes so many cells to about 4.7.
 _BEYOND_CHANCE_Z = 7.0
 # Merged exposures leave copies of a sensor's own noise this near.
 _NEAR_PX = 40
 # Of a strong agreement, only as much of the middle is read as should give the first. If that gives
 # less than the second, all is read.
-_AMPLE_Z, _ENOUGH_Z, _LEAST_SIDE_PX = 22.0, 16.0, 640
+_AMPLE_Z, _ENOUGH_Z, _LEAST_SIDE_PX = 22.0, 16.0, 1280
 
 
-def echo_cautions(finding: Finding) -> list[Caution]:
+class Echoes(NamedTuple):
+    """Shares of the agreement: what ``many`` echoes reach, and what the plainest accounts for."""
+
+    many: float = 0.0
+    explained: float = 0.0
+
+    @property
+    def overwhelming(self) -> bool:
+        return bool(self.many) and self.explained > _OVERWHELMING
+
+    def cautions(self) -> list[Caution]:
+        if self.overwhelming:
+            finding = (
+                f"The noise also agrees at many shifts far from its place, {self.many:.0%} as "
+                "strongly. A sensor's fits in one place only, so this is a pattern that software "
+                "made, and that other devices may share. The score is no evidence about the sensor."
+            )
+            advice = "Look for photos that were taken in another mode, and examine those."
+            return [Caution("repeating_pattern", finding, advice)]
+        finding = (
+            "The noise also agrees at a shift far from its place. A sensor's fits in one place "
+            f"only, so up to {self.explained:.0%} of the agreement may be a pattern that other "
+            "devices share. The threshold was raised to discount it."
+        )
+        return [Caution("high_control", finding)] if self.explained else []
+
+
+def find_echoes(finding: Finding) -> Echoes:
     """A curve smears the echoes, and either side may be the one that it bent, so both are tried."""
     frame, mapping = finding.frame, finding.mapping
     sides = [(frame.query, frame.reference, mapping, frame_centre(frame.query.shape))]
@@ -37,33 +67,22 @@ def echo_cautions(finding: Finding) -> list[Caution]:
         sides.append((frame.reference, frame.query, mapping.inverse, (x, y)))
     whole, z = np.array(frame.query.shape), math.sqrt(max(finding.cpce, 1))
     if min(*whole, *frame.reference.shape) < 4 * _NEAR_PX:
-        return []
+        return Echoes()
     sample = np.minimum(whole, np.maximum(np.rint(whole * _AMPLE_Z / z), _LEAST_SIDE_PX))
 
-    def measured(side: tuple[np.ndarray, np.ndarray, RadialMap, Point]) -> tuple[float, float]:
+    def measured(side: tuple[np.ndarray, np.ndarray, RadialMap, Point]) -> Echoes:
         step = -1 if side[0] is not frame.query and mapping.orientation.swap else 1
-        found, far = _z_here_and_far(*side, sample[::step])
+        found, echoes = _z_and_echoes(*side, sample[::step])
         if found < _ENOUGH_Z and (sample != whole).any():
-            return _z_here_and_far(*side, whole[::step])
-        return found, far
+            return _z_and_echoes(*side, whole[::step])[1]
+        return echoes
 
-    found, far = max(in_parallel(measured, sides), key=lambda each: each[1])
-    if far <= _BEYOND_CHANCE_Z:
-        return []
-    return [
-        Caution(
-            "repeating_pattern",
-            f"The noise also agrees at many shifts far from its place, {far / max(found, far):.0%} "
-            "as strongly. A sensor's fits in one place only, so this is a pattern that software "
-            "made, and that other devices may share. The score is no evidence about the sensor.",
-            "Look for photos that were taken in another mode, and examine those.",
-        )
-    ]
+    return Echoes(*map(max, zip(*in_parallel(measured, sides), strict=True)))
 
 
-def _z_here_and_far(
+def _z_and_echoes(
     fixed: np.ndarray, moving: np.ndarray, mapping: RadialMap, middle: Point, size: np.ndarray
-) -> tuple[float, float]:
+) -> tuple[float, Echoes]:
     """Test a window of ``fixed`` that has this ``size``, as near its ``middle`` as fits."""
     rows, columns = size = np.minimum(size, fixed.shape).astype(int)
     top, left = np.clip(middle[::-1] - (size - 1) / 2, 0, fixed.shape - size).astype(int)
@@ -75,9 +94,22 @@ def _z_here_and_far(
     spread = float(surface[::7, ::7].std()) + 1e-30
     found, near = float(surface[0, 0]), np.arange(-_NEAR_PX, _NEAR_PX + 1)
     surface[np.ix_(near, near)] = 0
+    shift = np.unravel_index(surface.argmax(), surface.shape)
+    plainest, along = float(surface[shift]), np.divide(shift, surface.shape)
+    # What a shift takes off one edge comes back at the other, where it no longer fits.
+    overlap = max(float(np.maximum(along, 1 - along).prod()), _LEAST_OVERLAP)
     for axis in (1, 0):
         surface = np.maximum.reduceat(surface, np.arange(0, surface.shape[axis], _CELL_PX), axis)
-    return found / spread, float(np.sort(surface, axis=None)[-_ECHOES]) / spread
+    many = float(np.sort(surface, axis=None)[-_ECHOES])
+
+    def share(echo: float) -> float:
+        return echo / max(found, echo)
+
+    repeats = many > _BEYOND_CHANCE_Z * spread
+    plain = repeats or plainest > _PLAIN_Z * spread
+    return found / spread, Echoes(
+        share(many) if repeats else 0.0, share(_MARGIN * plainest / overlap) if plain else 0.0
+    )
 
 
 def _at_every_shift(query: np.ndarray, reference: np.ndarray) -> np.ndarray:

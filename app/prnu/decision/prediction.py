@@ -49,6 +49,7 @@ class Prediction:
     shrink: float = 1.0
     partner: Scene | None = None
     clip: bool = False
+    smoothness: float = 0.0
 
     @property
     def outlook(self) -> Outlook:
@@ -64,6 +65,8 @@ class Prediction:
             camera_spread=strength.spread if strength else None,
             doubt=0 if strength or self.partner or self.clip else doubt,
             clip=self.clip,
+            smoothness=self.smoothness,
+            reference_texture=strength.texture if strength else None,
         )
 
     @property

@@ -12,6 +12,11 @@ _BEYOND_THE_RANGE = 0.05
 FAINT_BELOW = 200
 # References that vary less than the first are flat fields or the like.
 _ALIKE_SPREAD, _USUAL_SPREAD = 0.06, 0.3
+# The median of the tuning cameras' references, for a fingerprint that did not note its own.
+_TEXTURE_IF_ALIKE, _USUAL_TEXTURE = 1.25, 4.5
+_RESIZED = 1.05
+# Under the first a search cannot find a photo's noise, and by chance it seldom passes the second.
+_LOST_BELOW, _BY_CHANCE = 25.0, 45.0
 
 
 def likeness_of(expected_cpce: float) -> str:
@@ -25,6 +30,7 @@ class Outlook:
     ``z`` is the rule of thumb's. ``shrink`` is how many of the sensor's pixels span one of the
     picture's. ``partner_clarity`` is that of the other photo in a comparison. ``camera_spread`` is
     how the references' log z varied, and ``doubt`` a further such spread if that is not known.
+    ``smoothness`` is the fingerprint's.
     """
 
     z: float
@@ -34,6 +40,8 @@ class Outlook:
     camera_spread: float | None = None
     doubt: float = 0.0
     clip: bool = False
+    smoothness: float = 0.0
+    reference_texture: float | None = None
 
     @property
     def references_alike(self) -> bool:
@@ -50,12 +58,15 @@ class Outlook:
     @property
     def middle_terms(self) -> dict[str, float]:
         partner = 1.0 if self.partner_clarity is None else max(self.partner_clarity, 0.01)
+        usual = _TEXTURE_IF_ALIKE if self.references_alike else _USUAL_TEXTURE
         return {
             "constant": 1.0,
             "rule": math.log(self.z),
             "shrink": math.log(self.shrink),
-            # Held to the span of real photos, so that a blank picture is not promised more.
-            "texture": math.log(min(max(self.texture, 1), 30)),
+            "resized": float(self.shrink > _RESIZED),
+            "smooth_shrink": self.smoothness * math.log(self.shrink),
+            "texture": _log_texture(self.texture),
+            "reference_texture": _log_texture(self.reference_texture or usual),
             "alike": float(self.references_alike),
             "partner": math.log(partner),
         }
@@ -64,6 +75,11 @@ class Outlook:
     def spread_terms(self) -> dict[str, float]:
         spread = _USUAL_SPREAD if self.camera_spread is None else min(self.camera_spread, 1)
         return {"constant": 1.0, "references": spread}
+
+
+def _log_texture(texture: float) -> float:
+    """It is held to the span of real photos, so that a blank picture is not promised more."""
+    return math.log(min(max(texture, 1), 30))
 
 
 @dataclass(frozen=True)
@@ -86,7 +102,7 @@ class TrueZ:
         """Return the low end of the score's range, its middle and its high end."""
         reach = self.scale * math.log(1 / _BEYOND_THE_RANGE - 1)
         low, middle, high = (math.exp(2 * (self.middle + side * reach)) for side in (-1, 0, 1))
-        return low, middle, high
+        return low if low > _LOST_BELOW else 0.0, middle, max(high, _BY_CHANCE)
 
 
 @dataclass(frozen=True)
@@ -97,7 +113,7 @@ class TrueScoreModel:
     spread: dict[str, float]
 
     def of(self, outlook: Outlook) -> TrueZ:
-        middle = sum(self.middle[name] * each for name, each in outlook.middle_terms.items())
+        middle = sum(self.middle.get(name, 0) * term for name, term in outlook.middle_terms.items())
         spread = sum(self.spread[name] * each for name, each in outlook.spread_terms.items())
         return TrueZ(middle, math.hypot(math.exp(spread), outlook.doubt * math.sqrt(3) / math.pi))
 

@@ -66,4 +66,5 @@ def strength_of(own: list[Record], megapixels: float) -> Strength:
         spread=round(float(np.sqrt(np.mean((logs - typical).clip(-1.5, 1.5) ** 2))), 2),
         highest=round(float(z.max()), 2),
         jpeg_quality=int(np.median(qualities)) if qualities else None,
+        texture=round(float(np.median([record.texture for record in own])), 3),
     )

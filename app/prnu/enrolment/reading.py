@@ -74,7 +74,9 @@ def _read(record: Record, stack: Stack, *, fine: bool) -> None:
     except NoUsableSignal as error:
         record.leave_out("no_usable_signal", f"It holds no sensor noise: {error}.")
         return
-    record.brightness, record.clarity = residual.brightness, read_scene(photo.pixels).mean_clarity
+    scene = read_scene(photo.pixels)
+    record.brightness, record.clarity = residual.brightness, scene.mean_clarity
+    record.texture = float(scene.texture.mean())
     record.detail = stack.put(visible_detail(view_of(photo.pixels)))
     sketch, scenery = sketch_and_scenery(photo.pixels)
     record.scenery, record.sketch = (

@@ -21,11 +21,13 @@ from app.prnu.enrolment.stack import Stack
 from app.prnu.fingerprint import Fingerprint
 from app.prnu.maps.radial import Orientation
 from app.prnu.photo import NoUsableSignal, Shape
+from app.prnu.results import FEW_REFERENCES
 from app.prnu.search.methods import plain
 from app.prnu.shapes import one_grid
 from app.prnu.signal.residual import extract_residual
 
 _ROUNDS = 3
+_UNEQUAL = 1.5
 
 
 def reconcile(
@@ -39,6 +41,8 @@ def reconcile(
         pool = gather(stack, records, report)
         if pool.faint and not sample:
             polish(pool, report)
+        elif not sample:
+            weigh_if_unequal(pool)
         further = [each for each in records if each.used and each not in pool.members]
         unchecked = {each for each in further if sample and not each.slot}
         scored = add_further(pool, records, [e for e in further if e not in unchecked], report)
@@ -128,6 +132,18 @@ def polish(pool: Pool, report: Callable[[], None]) -> None:
         scores[record] = float(found.blocks.sum())
         pool.add(record)
         report()
+    _weigh(pool, scores)
+
+
+def weigh_if_unequal(pool: Pool) -> None:
+    """A phone's night photos show far less of the sensor than its others. Most cameras' do not."""
+    scores = {record: record.z or 0.0 for record in pool.members}
+    low, high = np.quantile(list(scores.values()), [0.25, 0.75])
+    if len(scores) >= FEW_REFERENCES and high > _UNEQUAL * low:
+        _weigh(pool, scores)
+
+
+def _weigh(pool: Pool, scores: dict[Record, float]) -> None:
     if not scores or (typical := np.median(list(scores.values()))) < 3:
         return
     for record, z in scores.items():

@@ -49,6 +49,7 @@ class Record:
     hints: Hints = field(init=False)
     brightness: float = 0.0
     clarity: float = 1.0
+    texture: float = 1.0
     # The share of it that shows a scene, and if that is much, a trace of the scene as stored.
     scenery: float = 0.0
     look: np.ndarray | None = None

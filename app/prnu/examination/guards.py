@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from app.prnu.decision import cautions, plausibility
-from app.prnu.decision.echoes import echo_cautions
+from app.prnu.decision.echoes import find_echoes
 from app.prnu.decision.same_model import same_model_cautions, shared_z
 from app.prnu.decision.timeline import splice_cautions
 from app.prnu.examination.lead import Lead
@@ -78,8 +78,8 @@ def artefacts(lead: Lead) -> Objection:
 
 
 def echoes(lead: Lead) -> Objection:
-    doubts = echo_cautions(lead.finding)
-    return Objection(doubts, total=bool(doubts))
+    found, z = find_echoes(lead.finding), math.sqrt(max(lead.finding.cpce, 0))
+    return Objection(found.cautions(), found.explained * z, total=found.overwhelming)
 
 
 def model_pattern(lead: Lead) -> Objection:

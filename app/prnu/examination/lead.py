@@ -165,6 +165,7 @@ class Lead:
             shrink=frame.reference_shrink * enlargement,
             partner=self.known.picture.scene if self.known.picture else None,
             clip=picture.filmed is not None,
+            smoothness=self.known.fingerprint.smoothness,
         )
 
 

@@ -25,11 +25,13 @@ from app.prnu.search.radial import radial_candidates
 from app.prnu.search.shift import find_shift
 from app.prnu.search.slide import find_slide
 from app.prnu.search.trial import Trial
-from app.prnu.signal.copies import levelled
+from app.prnu.signal.closer import levelled
 
 _JPEG_BLOCK = 16
 # About one wrong camera in 100,000 scores this on the grid.
 _WORTH_A_CLOSER_LOOK = 20
+# For any other map, as a share of its threshold. A closer look seldom gains more.
+_NEAR_MISS = 0.6
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,25 @@ def _closer(trial: Trial, frame: Frame) -> Frame:
 def _shifted(trial: Trial, rate: float) -> Iterator[Candidate]:
     for frame in trial.frames():
         yield Candidate(find_shift(frame), rate / len(trial.layouts))
+
+
+def _near_miss(trial: Trial, _: float) -> Iterator[Candidate]:
+    """Score the best map so far again, unchanged, on the slower residual.
+
+    That is a second chance for a stranger too, so each map has the same part of this rate as it had
+    of the first.
+    """
+    near = [
+        each
+        for each in trial.tried
+        if not each.hopeless and each.finding.cpce > _NEAR_MISS * each.threshold
+    ]
+    if not near or (best := max(near, key=lambda each: each.margin)).margin > 0:
+        return
+    found = best.finding
+    if found.family != plain.FAMILY and found.frame.query_shrink == 1:
+        again = Finding(found.family, _closer(trial, found.frame), found.mapping)
+        yield Candidate(again, best.rate * NEAR_MISS.share / _SEARCHED_BEFORE)
 
 
 def _turned_losslessly(trial: Trial, rate: float) -> Iterator[Candidate]:
@@ -146,19 +167,22 @@ def _is_displaced(finding: Finding) -> bool:
     return bool(np.abs(finding.shift_px).max() > 1)
 
 
-ALIGNED = Hypothesis("on the sensor's grid", 0.28, _aligned, mirrored_share=0.04)
+ALIGNED = Hypothesis("on the sensor's grid", 0.18, _aligned, mirrored_share=0.04)
 CENTRED = Hypothesis(
     "corrected about the middle", 0.34, _centred, may_better=_is_aligned, mirrored_share=0.04
 )
 SHIFTED = Hypothesis(
     "slightly shifted", 0.15, _shifted, may_better=_is_displaced, mirrored_share=0.02
 )
+NEAR_MISS = Hypothesis("one of those two, looked at more closely", 0.1, _near_miss)
+_SEARCHED_BEFORE = sum(each.share + each.mirrored_share for each in (CENTRED, SHIFTED))
 # A job refines only promising maps. A calibration that refines them all bounds that from above.
 ALWAYS_REFINED = replace(CENTRED, search=partial(_centred, eager=True))
 HYPOTHESES = (
     ALIGNED,
     CENTRED,
     SHIFTED,
+    NEAR_MISS,
     Hypothesis("corrected, then turned without loss", 0.02, _turned_losslessly),
     Hypothesis("cropped, and slid along one side", 0.02, _slid),
     Hypothesis("zoomed as EXIF says", 0.02, _zoomed),

@@ -8,7 +8,7 @@ from scipy import fft
 from app.prnu.compute.quantise import STEPS_PER_SIGMA, quantised
 from app.prnu.compute.threads import kernel, thread_count
 from app.prnu.signal.artefacts import apply_gain
-from app.prnu.signal.copies import levelled
+from app.prnu.signal.closer import levelled
 from app.prnu.signal.denoise import wavelet_noise
 from app.prnu.signal.residual import CELL, Residual, cell_energy, luminance, weighted
 

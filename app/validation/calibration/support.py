@@ -15,6 +15,8 @@ from app.validation.metrics import cllr
 _OWN_RARITY = 3.0
 # Draws each weight towards the rule of thumb as it stands, since devices are few.
 _RIDGE, _USUAL_SCALE = 2.0, 0.25
+# Scores lie this much more widely for a device that was left out of the fit, as any new one is.
+_WIDER_IF_NEW = 1.15
 
 
 def fit_true_scores(true: Sequence[Weighing], devices: Sequence[str]) -> TrueScoreModel:
@@ -38,7 +40,9 @@ def fit_true_scores(true: Sequence[Weighing], devices: Sequence[str]) -> TrueSco
         likelihood = log_expit(x) + seen * (log_expit(-x) - log_scale)
         return float(_RIDGE * np.sum((weights - start) ** 2) - say @ likelihood)
 
-    best = [round(float(each), 3) for each in minimize(cost, start).x]
+    fitted = minimize(cost, start).x
+    fitted[split + names[1].index("constant")] += np.log(_WIDER_IF_NEW)
+    best = [round(float(each), 3) for each in fitted]
     return TrueScoreModel(
         dict(zip(names[0], best[:split], strict=True)),
         dict(zip(names[1], best[split:], strict=True)),

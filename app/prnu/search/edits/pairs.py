@@ -8,7 +8,7 @@ from app.prnu.compute.resample import shrink
 from app.prnu.maps.framing import Frame, Layout, build_frame
 from app.prnu.maps.radial import frame_centre, half_diagonal
 from app.prnu.observation import Observation
-from app.prnu.signal.copies import levelled
+from app.prnu.signal.closer import levelled
 
 # A correction alone scales the middle of a photo by up to this, either way.
 LENS_SCALE = 1.12
