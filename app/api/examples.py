@@ -22,7 +22,13 @@ _QUALITY = {
     "references_used": 24,
     "agreement": 1900.0,
     "advice": [],
-    "strength": {"typical": 29.0, "spread": 0.1, "highest": 27.5, "jpeg_quality": 95},
+    "strength": {
+        "typical": 29.0,
+        "spread": 0.1,
+        "highest": 27.5,
+        "jpeg_quality": 95,
+        "texture": 1.3,
+    },
 }
 
 MATCH_RESULT: Json = {

@@ -142,12 +142,12 @@ def calibrate(
         int, typer.Option(min=0, help="The same, of photo against photo.")
     ] = 2000,
     trials: Annotated[
-        int, typer.Option(min=20, help="Trials of auto that shape its tails; 100 or more.")
+        int, typer.Option(min=0, help="Trials of auto that shape its tails. Under 100 refit none.")
     ] = 3000,
     turned_trials: Annotated[
         int, typer.Option(min=0, help="Trials of auto with the own fingerprint turned askew.")
     ] = 100,
-    other_trials: Annotated[int, typer.Option(min=20, help="Trials of each other method.")] = 1020,
+    other_trials: Annotated[int, typer.Option(min=0, help="Trials of each other method.")] = 1020,
     thorough_trials: Annotated[int, typer.Option(min=0, help="Trials of that search.")] = 160,
     exhaustive_trials: Annotated[int, typer.Option(min=0, help="Trials of that one.")] = 48,
     pair_trials: Annotated[

@@ -48,13 +48,13 @@ _METHODS = {
     "plain": f"This method does not search for such a correction. {_PCE}",
 }
 _NOT_EXCLUSION = (
-    "No match is not exclusion. A photo from the very camera can fail to match if it is dark, "
+    "No match is not exclusion. An exhibit from the very camera can fail to match if it is dark, "
     "small, heavily compressed, or processed in a way that the search does not cover."
 )
 _RATE_IS_NOT_PROBABILITY = (
-    "The false-match rate is how often a photo from an unrelated sensor is expected to pass the "
-    "threshold. It is not the probability that this conclusion is wrong, and it may not hold for "
-    "cameras unlike those used in calibration."
+    "The false-match rate is how often an exhibit from an unrelated sensor is expected to pass "
+    "the threshold. It is not the probability that this conclusion is wrong, and it may not hold "
+    "for cameras unlike those used in calibration."
 )
 _RATIO_IS_NOT_ODDS = (
     "The likelihood ratio weighs this result alone, against a sensor like those used in "
@@ -62,14 +62,14 @@ _RATIO_IS_NOT_ODDS = (
     "the case. Its words follow the ENFSI scale."
 )
 _SHARED_PATTERNS = (
-    "Cameras of one model, and photos processed by the same software, can share patterns that are "
-    "not sensor noise, such as a filter's faint grain. The control score and the spread of the "
-    "evidence test for this, but cannot rule it out. Comparing other cameras of the same model is "
-    "a stronger test."
+    "Cameras of one model, and pictures processed by the same software, can share patterns that "
+    "are not sensor noise, such as a filter's faint grain. The control score and the spread of "
+    "the evidence test for this, but cannot rule it out. Comparing other cameras of the same model "
+    "is a stronger test."
 )
 _SENSOR_ONLY = (
-    "A match links the exhibit to a sensor. It does not show who took the photo, or when, or that "
-    "its content is unaltered. A pattern copied into a photo on purpose would also match."
+    "A match links the exhibit to a sensor. It does not show who took it, or when, or that its "
+    "content is unaltered. A pattern copied into a picture on purpose would also match."
 )
 _PROVENANCE = (
     "The conclusion rests on each fingerprint having come from the camera named. The software "
