@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw
+from scipy import ndimage
 
 from app.prnu.enrolment import enrol
 from app.prnu.maps.blocks import rigid_z
@@ -145,9 +146,11 @@ def test_a_lens_correction_does_not_hide_a_grain_that_repeats_itself(corrected):
     assert result.cpce > 200 and "repeating_pattern" in codes(result)
 
 
-def test_a_grain_that_repeats_only_a_few_times_is_discounted():
-    rows = SHAPE[0] // 4
-    pattern = np.tile(noise(SHAPE, 8)[:rows], (5, 1))[: SHAPE[0], :, None]
+@pytest.mark.parametrize(("period_px", "blur_px"), [(150, 0), (96, 0.7)])
+def test_a_grain_that_repeats_only_a_few_times_is_discounted(period_px, blur_px):
+    """The blurred echoes lie across the borders of the cells in which echoes are counted."""
+    strip = ndimage.gaussian_filter(noise(SHAPE, 8)[:period_px], blur_px)
+    pattern = np.tile(strip / strip.std(), (7, 1))[: SHAPE[0], :, None]
 
     def mark(pixels):
         return (pixels * (1 + 0.003 * pattern)).clip(0, 255).round().astype(np.uint8)

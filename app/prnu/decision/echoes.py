@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from app.prnu.compute.threads import in_parallel, thread_count
 from app.prnu.decision.correction import departs
@@ -19,7 +19,7 @@ from app.prnu.maps.warp import warp
 from app.prnu.results import Caution
 
 # With an echo in so many cells of shifts, a pattern that explains this share may explain all.
-_ECHOES, _CELL_PX, _OVERWHELMING = 16, 32, 1 / 3
+_ECHOES, _CELL_PX, _PEAK_PX, _OVERWHELMING = 16, 32, 7, 1 / 3
 # The plainest echo shows the share, and if there are fewer it must reach this z-score.
 _PLAIN_Z, _MARGIN, _LEAST_OVERLAP = 12.0, 1.1, 0.5
 # Among twelve million shifts, chance takes so many cells to about 4.7.
@@ -73,7 +73,9 @@ def find_echoes(finding: Finding) -> Echoes:
     def measured(side: tuple[np.ndarray, np.ndarray, RadialMap, Point]) -> Echoes:
         step = -1 if side[0] is not frame.query and mapping.orientation.swap else 1
         found, echoes = _z_and_echoes(*side, sample[::step])
-        if found < _ENOUGH_Z and (sample != whole).any():
+        # What a large discount leaves is too little to be judged from a sample.
+        rough = echoes.explained > _OVERWHELMING and not echoes.many
+        if (found < _ENOUGH_Z or rough) and (sample != whole).any():
             return _z_and_echoes(*side, whole[::step])[1]
         return echoes
 
@@ -98,9 +100,10 @@ def _z_and_echoes(
     plainest, along = float(surface[shift]), np.divide(shift, surface.shape)
     # What a shift takes off one edge comes back at the other, where it no longer fits.
     overlap = max(float(np.maximum(along, 1 - along).prod()), _LEAST_OVERLAP)
-    for axis in (1, 0):
-        surface = np.maximum.reduceat(surface, np.arange(0, surface.shape[axis], _CELL_PX), axis)
-    many = float(np.sort(surface, axis=None)[-_ECHOES])
+    if (many := _reached_by_many(surface)) > _BEYOND_CHANCE_Z * spread:
+        # An echo on the border of four cells must count once.
+        peaks = surface == ndimage.maximum_filter(surface, _PEAK_PX, mode="wrap")
+        many = _reached_by_many(surface * peaks)
 
     def share(echo: float) -> float:
         return echo / max(found, echo)
@@ -110,6 +113,12 @@ def _z_and_echoes(
     return found / spread, Echoes(
         share(many) if repeats else 0.0, share(_MARGIN * plainest / overlap) if plain else 0.0
     )
+
+
+def _reached_by_many(surface: np.ndarray) -> float:
+    for axis in (1, 0):
+        surface = np.maximum.reduceat(surface, np.arange(0, surface.shape[axis], _CELL_PX), axis)
+    return float(np.sort(surface, axis=None)[-_ECHOES])
 
 
 def _at_every_shift(query: np.ndarray, reference: np.ndarray) -> np.ndarray:
