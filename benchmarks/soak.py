@@ -2,11 +2,12 @@
 
     python -m benchmarks.soak [--jobs 500] [--clients 8] [--pause 10]
 
-It runs a throwaway deployed service with jobs of every kind on small simulated photos, and checks
-correctness, not speed. A job that waits five minutes stops it.
+It runs a throwaway deployed service and a webhook, with jobs of every kind on small simulated
+files. It checks correctness, not speed. A job that waits five minutes stops it.
 """
 
 import argparse
+import json
 import random
 import statistics
 import sys
@@ -24,17 +25,20 @@ import httpx
 import psutil
 from sqlalchemy import func, or_, select
 
+from annulus_client import Client
 from app.records.audit.models import AuditRow
 from app.records.jobs.models import JobRow
-from tests.support import pictures
+from tests.support import clips, pictures
+from tests.support.packing import zipped
 from tests.support.processes import wait_until
+from tests.support.receiver import receiving
 from tests.support.service import FINISHED, Service, job_id, running
 
 SENSORS, SMALL = (1, 2), (256, 320)
 FAULTS = ("worker process", "whole worker", "Redis", "Postgres", "API")
 KINDS = {
-    "match": 80, "identification": 4, "batch": 3, "comparison": 5, "rerun": 4, "upload": 2,
-    "grouping": 0.6, "enrolment": 0.7, "import": 0.7,
+    "match": 77.5, "identification": 4, "batch": 3, "comparison": 5, "rerun": 4, "upload": 2,
+    "archive": 2, "clip": 0.5, "grouping": 0.6, "enrolment": 0.7, "import": 0.7,
 }  # fmt: skip
 # Growth beyond this, from a process's early samples to its late ones, counts as a leak.
 ALLOWED_GROWTH_MB = 25
@@ -50,6 +54,9 @@ class Questions:
             made = service.result(service.enrol(camera, pictures.references(sensor, shape=SMALL)))
         self.matrix = service.http.get(f"/v1/fingerprints/{made['fingerprint_id']}/export").content
         self.spare = service.new_camera()
+        self.clips = {
+            sensor: clips.encoded(clips.frames(sensor, 8, shape=SMALL)) for sensor in SENSORS
+        }
         self.first = job_id(service.submit(self.cameras[0], pictures.query(1, shape=SMALL)))
         self.calm = {
             (kind, sensor): gist(service.result(self.ask(kind, sensor, f"calm-{kind}-{sensor}")))
@@ -70,6 +77,17 @@ class Questions:
             "identification": (
                 "identifications",
                 {"files": one, "data": {**cameras, "shortlist": 1}},
+            ),
+            "archive": (
+                "batches",
+                {"files": {"images": ("all.zip", zipped(dict(photos)))}, "data": cameras},
+            ),
+            "clip": (
+                "matches",
+                {
+                    "files": {"image": ("a.mp4", self.clips[sensor])},
+                    "data": {"camera_id": self.cameras[0]},
+                },
             ),
             "batch": ("batches", {"files": many, "data": cameras}),
             "rerun": (
@@ -154,6 +172,10 @@ def watch_memory(processes: dict[str, psutil.Process], done: threading.Event) ->
     return samples
 
 
+def delivered(heard: list[tuple[str, dict[str, str], bytes]]) -> set[str]:
+    return {json.loads(body)["data"]["id"] for _, _, body in heard if body}
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--jobs", type=int, default=500)
@@ -165,8 +187,14 @@ def main() -> int:
     kinds = chance.choices(list(KINDS), list(KINDS.values()), k=options.jobs)
     asked = [(number, kind, chance.choice(SENSORS)) for number, kind in enumerate(kinds)]
 
-    with running("deployed", lease_s=5, worker_threads=1) as service:
+    with (
+        receiving() as receiver,
+        running("deployed", lease_s=5, worker_threads=1, webhook_hosts=receiver.host) as service,
+    ):
         questions = Questions(service)
+        service.http.post(
+            "/v1/webhooks", json={"url": f"http://{receiver.host}"}
+        ).raise_for_status()
         (spared,) = service.worker_processes().values()
         service.start_worker()
         done, began = threading.Event(), time.monotonic()
@@ -186,11 +214,16 @@ def main() -> int:
             endings = Counter(session.scalars(select(AuditRow.subject).where(or_(*ends))))
             restarted = session.scalar(select(func.count()).where(JobRow.workers_lost > 0))
         custody = service.verify().faults
+        with suppress(TimeoutError):
+            wait_until(lambda: delivered(receiver.heard) >= {job["id"] for job in jobs}, "webhooks")
+        fed = Counter(each.id for each in Client(service.url, service.key).feed())
 
     failures = {
         "lost": sum(endings[job["id"]] == 0 for job in jobs),
         "doubled": (rows or 0) - len(jobs) + sum(count > 1 for count in endings.values()),
         "failed or wrong": right.count(False),
+        "not once in the feed": sum(fed[job["id"]] != 1 for job in jobs),
+        "not delivered": len({job["id"] for job in jobs} - delivered(receiver.heard)),
         "faults found by verify": len(custody),
     }
     print(
@@ -200,6 +233,7 @@ def main() -> int:
     print(f"{len(jobs)} jobs from {options.clients} clients in {time.monotonic() - began:.0f} s")
     print("kill -9:", ", ".join(f"{name} {faults.result()[name]}" for name in FAULTS))
     print("jobs that were started again:", restarted)
+    print("deliveries that were repeats:", len(receiver.heard) - len(delivered(receiver.heard)))
     for name, samples in memory.result().items():
         quarter = max(len(samples) // 4, 1)
         early, late = map(statistics.median, (samples[quarter : 2 * quarter], samples[-quarter:]))

@@ -5,9 +5,12 @@ import pytest
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
+from app.prnu.decision.echoes import find_echoes
 from app.prnu.enrolment import enrol
 from app.prnu.maps.blocks import rigid_z
-from app.prnu.maps.radial import Orientation
+from app.prnu.maps.finding import Finding
+from app.prnu.maps.framing import Frame
+from app.prnu.maps.radial import Orientation, RadialMap, frame_centre
 from app.prnu.signal.residual import extract_residual
 from app.prnu.simulate import Lens
 from tests.prnu.scenes import (
@@ -146,15 +149,22 @@ def test_a_lens_correction_does_not_hide_a_grain_that_repeats_itself(corrected):
     assert result.cpce > 200 and "repeating_pattern" in codes(result)
 
 
-@pytest.mark.parametrize(("period_px", "blur_px"), [(150, 0), (96, 0.7)])
-def test_a_grain_that_repeats_only_a_few_times_is_discounted(period_px, blur_px):
-    """The blurred echoes lie across the borders of the cells in which echoes are counted."""
-    strip = ndimage.gaussian_filter(noise(SHAPE, 8)[:period_px], blur_px)
-    pattern = np.tile(strip / strip.std(), (7, 1))[: SHAPE[0], :, None]
+def repeated(strip, strength):
+    pattern = np.resize(strip / strip.std(), SHAPE)[..., None]
+    return lambda pixels: (pixels * (1 + strength * pattern)).clip(0, 255).round().astype(np.uint8)
 
-    def mark(pixels):
-        return (pixels * (1 + 0.003 * pattern)).clip(0, 255).round().astype(np.uint8)
 
+def test_a_grain_that_repeats_only_a_few_times_is_discounted():
+    mark = repeated(noise(SHAPE, 8)[: SHAPE[0] // 4], 0.003)
     own, stranger = (examine(mark(photo(n)), marked_fingerprint(mark)) for n in (1, 2))
     assert stranger.cpce > 200 and outcome(stranger) == "no_match"
     assert own.verdict == "match" and "high_control" in codes(stranger)
+
+
+def test_a_wide_echo_counts_once_though_it_lies_where_four_cells_meet():
+    pattern = ndimage.gaussian_filter(np.resize(noise(SHAPE, 8)[:96], (576, 800)), 1, mode="wrap")
+    middle = frame_centre(pattern.shape)
+    unmoved = RadialMap(middle, middle, Orientation(), np.zeros(2))
+    frame = Frame("full", pattern, pattern, [Orientation()], middle)
+    echoes = find_echoes(Finding("aligned", frame, unmoved))
+    assert echoes.explained > 0.9 and not echoes.many
