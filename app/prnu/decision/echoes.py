@@ -18,10 +18,12 @@ from app.prnu.maps.radial import Point, RadialMap, frame_centre
 from app.prnu.maps.warp import warp
 from app.prnu.results import Caution
 
-# With an echo in so many cells of shifts, a pattern that explains this share may explain all.
-_ECHOES, _CELL_PX, _PEAK_PX, _OVERWHELMING = 16, 32, 7, 1 / 3
+# If so many cells of shifts each hold an echo of this share, the pattern may explain all.
+_ECHOES, _CELL_PX, _PEAK_PX, _OVERWHELMING = 16, 32, 7, 0.2
 # The plainest echo shows the share, and if there are fewer it must reach this z-score.
 _PLAIN_Z, _MARGIN, _LEAST_OVERLAP = 12.0, 1.1, 0.5
+# What a larger discount leaves is too little to be judged from a sample.
+_LARGE_SHARE = 1 / 3
 # Among twelve million shifts, chance takes so many cells to about 4.7.
 _BEYOND_CHANCE_Z = 7.0
 # Merged exposures leave copies of a sensor's own noise this near.
@@ -39,7 +41,7 @@ class Echoes(NamedTuple):
 
     @property
     def overwhelming(self) -> bool:
-        return bool(self.many) and self.explained > _OVERWHELMING
+        return self.many > _OVERWHELMING
 
     def cautions(self) -> list[Caution]:
         if self.overwhelming:
@@ -73,8 +75,7 @@ def find_echoes(finding: Finding) -> Echoes:
     def measured(side: tuple[np.ndarray, np.ndarray, RadialMap, Point]) -> Echoes:
         step = -1 if side[0] is not frame.query and mapping.orientation.swap else 1
         found, echoes = _z_and_echoes(*side, sample[::step])
-        # What a large discount leaves is too little to be judged from a sample.
-        rough = echoes.explained > _OVERWHELMING and not echoes.many
+        rough = echoes.explained > _LARGE_SHARE and not echoes.overwhelming
         if (found < _ENOUGH_Z or rough) and (sample != whole).any():
             return _z_and_echoes(*side, whole[::step])[1]
         return echoes
