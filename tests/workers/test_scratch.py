@@ -39,7 +39,7 @@ def test_it_fails_with_its_cause_and_leaves_nothing(start_service):
 def test_a_disk_that_fills_does_not_wedge_the_service(tmp_path, reserve_mb):
     photos = pictures.collection((1, 2), 8)
     archive = zipped({name: pictures.unique(content) for name, content in photos})
-    with on_a_small_disk(tmp_path, 48, min_free_disk_mb=reserve_mb) as (service, disk):
+    with on_a_small_disk(tmp_path, 128, min_free_disk_mb=reserve_mb) as (service, disk):
         camera = service.camera(1)
         with filled(disk, leaving_bytes=len(archive) + (4 + reserve_mb) * MEGABYTE):
             job = assert_ended_once(service, service.send_photos("groupings", photos), "failed")
