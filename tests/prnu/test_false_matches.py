@@ -158,7 +158,8 @@ def test_a_grain_that_repeats_only_a_few_times_is_discounted():
     mark = repeated(noise(SHAPE, 8)[: SHAPE[0] // 4], 0.003)
     own, stranger = (examine(mark(photo(n)), marked_fingerprint(mark)) for n in (1, 2))
     assert stranger.cpce > 200 and outcome(stranger) == "no_match"
-    assert own.verdict == "match" and "high_control" in codes(stranger)
+    assert own.verdict == "match"
+    assert [each.code for each in stranger.warnings].count("high_control") == 1
 
 
 def test_a_wide_echo_counts_once_though_it_lies_where_four_cells_meet():

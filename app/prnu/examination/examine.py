@@ -104,7 +104,10 @@ def _weighed(lead: Lead, objections: list[Objection]) -> Decision:
         best.bar, lead.job_rate, lead.finding.cpce, best.fresh_z, discounted_z, prediction.outlook
     )
     presence = lead.presence if matched or earns_support(weighing.rarity) else None
-    warnings = [*overlay_cautions(overlay), *(w for each in objections for w in each.warnings)]
+    warnings = list(overlay_cautions(overlay))
+    for objection in objections:
+        named = {each.code for each in warnings}
+        warnings += [each for each in objection.warnings if each.code not in named]
     warnings += cautions.presence_cautions(presence) if presence else []
     expected = None
     if names := [each.filename for each in known.left_out]:
