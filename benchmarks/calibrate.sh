@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Remake the shipped calibration and its validation report. A stopped run goes on where it was.
+# Make the calibration to ship, and its validation report. A stopped run goes on where it was.
 #   benchmarks/calibrate.sh PHOTOS CLONES WORK
 # PHOTOS is the folder of test photos, with its gather and devices.csv. CLONES holds the public
 # repositories that devices.csv and calibration-photos.csv name.
