@@ -34,7 +34,8 @@ def job_faults(trail: Trail, job: JobRow) -> Iterator[str]:
     yield from _time_faults(trail, job, submitted, ends)
     yield from _camera_faults(trail, job, submitted)
     if job.parent_id and job.kind == MATCH.name:
-        yield from _part_faults(job, trail.session.get_one(JobRow, job.parent_id))
+        trail.kept.add(whole := trail.session.get_one(JobRow, job.parent_id))
+        yield from _part_faults(job, whole)
     yield from _file_faults(trail, job)
 
 

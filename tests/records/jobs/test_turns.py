@@ -1,7 +1,7 @@
 """One service for a whole lab: whose job runs next, and what a large one may hold up."""
 
 import pytest
-from sqlalchemy import func, select
+from sqlalchemy import event, func, select
 
 from app.records.jobs import turns
 from app.records.jobs.models import JobRow
@@ -86,7 +86,21 @@ def test_a_large_batch_is_gathered_in_order(service):
     assert names == ["photo.jpg", *(f"{at}.jpg" for at in range(104))]
     assert job["result"]["rows"][0]["verdict"] == "match"
     assert (job["progress"]["done"], job["progress"]["total"]) == (105, 105)
-    assert sum(event["event"] == "row" for event in service.stream(whole)) == 105
+    assert sum(each["event"] == "row" for each in service.stream(whole)) == 105
+
+
+def test_verifying_a_batch_does_not_load_it_again_for_each_part(service):
+    whole, loaded = assert_ended_once(service, batch(service, 12, "verified"))["id"], []
+
+    def note(job, _):
+        loaded.append(job.id)
+
+    event.listen(JobRow, "load", note)
+    try:
+        assert service.verify().faults == []
+    finally:
+        event.remove(JobRow, "load", note)
+    assert 1 <= loaded.count(whole) <= 3
 
 
 @pytest.mark.parametrize("mode", ["embedded", "deployed"])
