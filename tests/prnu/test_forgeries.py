@@ -114,7 +114,7 @@ def test_the_expected_score_holds_the_true_one_with_wider_margins_for_less_knowl
     expected = [result.expected for result in results]
     assert [each.basis for each in expected] == ["references", "agreement", "other_cameras"]
     assert all(each.low < results[0].cpce < each.high for each in expected[:2])
-    widths = [each.high / each.low for each in expected]
+    widths = [each.high / each.cpce for each in expected]
     assert widths[0] < widths[1] < widths[2]
 
 
