@@ -18,7 +18,7 @@ from app.imaging import inspect_image
 from app.prnu.compute.resample import resize
 from app.prnu.enrolment.pool import Pool
 from app.prnu.enrolment.reading import read_references
-from app.prnu.enrolment.reconcile import gather, polish, weigh_if_unequal
+from app.prnu.enrolment.reconcile import balance, gather
 from app.prnu.enrolment.reference import Record, Reference
 from app.prnu.enrolment.stack import Stack
 from app.prnu.fingerprint import finish
@@ -82,10 +82,7 @@ def steps(folder: Path) -> dict[str, float]:
                 if not undone:
                     scores["Query may shift"].append(score(query, matrix))
         pool = gather(stack, records, lambda: None)
-        if pool.faint:
-            polish(pool, lambda: None)
-        else:
-            weigh_if_unequal(pool)
+        balance(pool, lambda: None)
         for record, query in queries.items():
             scores["Registered and weighted"].append(
                 score(query, without(pool, record, bands=False))

@@ -43,7 +43,7 @@ class Echoes(NamedTuple):
     def overwhelming(self) -> bool:
         return self.many > _OVERWHELMING
 
-    def cautions(self) -> list[Caution]:
+    def caution(self) -> Caution:
         if self.overwhelming:
             finding = (
                 f"The noise also agrees at many shifts far from its place, {self.many:.0%} as "
@@ -51,13 +51,13 @@ class Echoes(NamedTuple):
                 "made, and that other devices may share. The score is no evidence about the sensor."
             )
             advice = "Look for photos that were taken in another mode, and examine those."
-            return [Caution("repeating_pattern", finding, advice)]
+            return Caution("repeating_pattern", finding, advice)
         finding = (
             "The noise also agrees at a shift far from its place. A sensor's fits in one place "
             f"only, so up to {self.explained:.0%} of the agreement may be a pattern that other "
             "devices share. The threshold was raised to discount it."
         )
-        return [Caution("high_control", finding)] if self.explained else []
+        return Caution("high_control", finding)
 
 
 def find_echoes(finding: Finding) -> Echoes:

@@ -39,10 +39,8 @@ def reconcile(
     """
     try:
         pool = gather(stack, records, report)
-        if pool.faint and not sample:
-            polish(pool, report)
-        elif not sample:
-            weigh_if_unequal(pool)
+        if not sample:
+            balance(pool, report)
         further = [each for each in records if each.used and each not in pool.members]
         unchecked = {each for each in further if sample and not each.slot}
         scored = add_further(pool, records, [e for e in further if e not in unchecked], report)
@@ -117,7 +115,14 @@ def _read_finely(pool: Pool, record: Record) -> np.ndarray:
     return np.ascontiguousarray(np.rot90(fine, record.hints.stored_turns + record.quarter_turns))
 
 
-def polish(pool: Pool, report: Callable[[], None]) -> None:
+def balance(pool: Pool, report: Callable[[], None]) -> None:
+    if pool.faint:
+        _polish(pool, report)
+    else:
+        _weigh_if_unequal(pool)
+
+
+def _polish(pool: Pool, report: Callable[[], None]) -> None:
     """Register each reference to the rest, and weight it by how well it shows the sensor.
 
     The residuals must have been cleaned one by one.
@@ -135,7 +140,7 @@ def polish(pool: Pool, report: Callable[[], None]) -> None:
     _weigh(pool, scores)
 
 
-def weigh_if_unequal(pool: Pool) -> None:
+def _weigh_if_unequal(pool: Pool) -> None:
     """A phone's night photos show far less of the sensor than its others. Most cameras' do not."""
     scores = {record: record.z or 0.0 for record in pool.members}
     low, high = np.quantile(list(scores.values()), [0.25, 0.75])

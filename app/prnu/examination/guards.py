@@ -80,10 +80,10 @@ def artefacts(lead: Lead) -> Objection:
 def echoes(lead: Lead) -> Objection:
     """The control score measures the same regularity, so only what it missed is added."""
     found, z = find_echoes(lead.finding), math.sqrt(max(lead.finding.cpce, 0))
-    if found.overwhelming:
-        return Objection(found.cautions(), total=True)
     missed_z = found.explained * z - lead.best.scrutiny.pattern_z
-    return Objection(found.cautions(), missed_z) if missed_z > 0 else Objection()
+    if not (found.overwhelming or missed_z > 0):
+        return Objection()
+    return Objection([found.caution()], missed_z, total=found.overwhelming)
 
 
 def model_pattern(lead: Lead) -> Objection:
