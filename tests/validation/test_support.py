@@ -50,8 +50,11 @@ def test_true_scores_that_chance_hides_do_not_bias_their_model():
     model = fit_true_scores(true, [str(at % 20) for at in range(len(true))])
     for each in (60, 4000):
         found = model.of(outlook(each))
-        assert found.scores[1] == pytest.approx(each / 4, rel=0.2)
+        assert np.exp(2 * found.middle) == pytest.approx(each / 4, rel=0.2)
         assert 0.3 < found.scale < 0.4  # It is widened for a device that the fit has not seen.
+    faint = predicted < 150
+    middles = [model.of(outlook(each)).scores[1] for each in predicted[faint]]
+    assert np.mean(seen[faint] > middles) == pytest.approx(0.5, abs=0.1)
 
 
 def test_the_fitted_ratio_is_near_the_one_that_the_scores_bear_out():

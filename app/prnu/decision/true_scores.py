@@ -16,7 +16,7 @@ _ALIKE_SPREAD, _USUAL_SPREAD = 0.06, 0.3
 _TEXTURE_IF_ALIKE, _USUAL_TEXTURE = 1.25, 4.5
 _RESIZED = 1.05
 # Under the first a search cannot find a photo's noise, and by chance it seldom passes the second.
-_LOST_BELOW, _BY_CHANCE = 25.0, 45.0
+_LOST_BELOW, BY_CHANCE = 25.0, 45.0
 
 
 def likeness_of(expected_cpce: float) -> str:
@@ -84,10 +84,14 @@ def _log_texture(texture: float) -> float:
 
 @dataclass(frozen=True)
 class TrueZ:
-    """The z-score of a true photo. Its log is logistic, whose tails allow for surprises."""
+    """The z-score of a true photo. Its log is logistic, whose tails allow for surprises.
+
+    A search also fits noise, which adds about ``gained`` to the score.
+    """
 
     middle: float
     scale: float
+    gained: float = 0.0
 
     def share_below(self, z: float) -> float:
         return (1 + math.tanh((math.log(z) - self.middle) / self.scale / 2)) / 2
@@ -102,7 +106,8 @@ class TrueZ:
         """Return the low end of the score's range, its middle and its high end."""
         reach = self.scale * math.log(1 / _BEYOND_THE_RANGE - 1)
         low, middle, high = (math.exp(2 * (self.middle + side * reach)) for side in (-1, 0, 1))
-        return low if low > _LOST_BELOW else 0.0, middle, max(high, _BY_CHANCE)
+        high = max(high, BY_CHANCE)
+        return low if low > _LOST_BELOW else 0.0, min(middle + self.gained, high), high
 
 
 @dataclass(frozen=True)
@@ -111,11 +116,13 @@ class TrueScoreModel:
 
     middle: dict[str, float]
     spread: dict[str, float]
+    gained: float = 0.0
 
     def of(self, outlook: Outlook) -> TrueZ:
         middle = sum(self.middle.get(name, 0) * term for name, term in outlook.middle_terms.items())
         spread = sum(self.spread[name] * each for name, each in outlook.spread_terms.items())
-        return TrueZ(middle, math.hypot(math.exp(spread), outlook.doubt * math.sqrt(3) / math.pi))
+        scale = math.hypot(math.exp(spread), outlook.doubt * math.sqrt(3) / math.pi)
+        return TrueZ(middle, scale, self.gained)
 
 
 def true_z(outlook: Outlook) -> TrueZ:

@@ -1,13 +1,14 @@
 """Fit the likelihood ratio: what true photos score, how strangers thin out, and its bound."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_expit
 
 from app.prnu.decision.thresholds import null_model
-from app.prnu.decision.true_scores import TrueScoreModel
+from app.prnu.decision.true_scores import BY_CHANCE, TrueScoreModel
 from app.prnu.decision.weighing import CHANCE_Z, RatioModel, Weighing
 from app.validation.metrics import cllr
 
@@ -17,6 +18,7 @@ _OWN_RARITY = 3.0
 _RIDGE, _USUAL_SCALE = 2.0, 0.25
 # Scores lie this much more widely for a device that was left out of the fit, as any new one is.
 _WIDER_IF_NEW = 1.15
+_LEAST_FAINT = 20
 
 
 def fit_true_scores(true: Sequence[Weighing], devices: Sequence[str]) -> TrueScoreModel:
@@ -43,10 +45,18 @@ def fit_true_scores(true: Sequence[Weighing], devices: Sequence[str]) -> TrueSco
     fitted = minimize(cost, start).x
     fitted[split + names[1].index("constant")] += np.log(_WIDER_IF_NEW)
     best = [round(float(each), 3) for each in fitted]
-    return TrueScoreModel(
+    model = TrueScoreModel(
         dict(zip(names[0], best[:split], strict=True)),
         dict(zip(names[1], best[split:], strict=True)),
     )
+    return replace(model, gained=_gained(model, true))
+
+
+def _gained(model: TrueScoreModel, true: Sequence[Weighing]) -> float:
+    """Return what the search adds. It shows in photos whose own score is within chance's reach."""
+    foretold = [(each.cpce, model.of(each.outlook).scores[1]) for each in true]
+    excess = [score - middle for score, middle in foretold if middle < BY_CHANCE]
+    return round(max(float(np.median(excess)), 0), 1) if len(excess) >= _LEAST_FAINT else 0.0
 
 
 def _least_seen_z(weighing: Weighing) -> float:
