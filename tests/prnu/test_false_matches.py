@@ -169,3 +169,32 @@ def test_a_wide_echo_counts_once_though_it_lies_where_four_cells_meet():
     frame = Frame("full", pattern, pattern, [Orientation()], middle)
     echoes = find_echoes(Finding("aligned", frame, unmoved))
     assert echoes.explained > 0.9 and not echoes.many
+
+
+def test_a_crop_too_small_to_hold_an_echo_does_not_hide_a_grain_that_repeats():
+    mark = repeated(np.tile(noise((300, 400), 8), 2), 0.003)
+    own, stranger = (
+        examine(mark(photo(n))[10:280, 30:330], marked_fingerprint(mark), search="thorough")
+        for n in (1, 2)
+    )
+    assert stranger.cpce > 130 and outcome(stranger) == "no_match"
+    assert own.verdict == "match"
+
+
+def test_a_correction_and_a_straightening_do_not_hide_a_grain_that_repeats():
+    mark = repeating(0.005)
+    corrected = Image.fromarray(Lens(alpha=-0.12).correct(mark(photo(2))))
+    edited = np.asarray(corrected.rotate(2.6, Image.Resampling.BICUBIC))[40:-40, 54:-54]
+    result = examine(edited, marked_fingerprint(mark), search="thorough")
+    assert result.geometry.framing == "straightened"
+    assert result.cpce > 1000 and result.verdict == "no_match"
+
+
+@pytest.mark.parametrize("repeats", [False, True])
+def test_a_faint_agreement_is_discounted_if_it_has_one_echo_as_strong(repeats):
+    pattern = np.resize(noise(SHAPE, 8)[: 300 if repeats else None], SHAPE)
+    query, middle = noise(SHAPE, 9) + 0.014 * pattern, frame_centre(SHAPE)
+    frame = Frame("full", query, pattern, [Orientation()], middle)
+    finding = Finding("aligned", frame, RadialMap(middle, middle, Orientation(), np.zeros(2)))
+    assert 64 < finding.cpce < 130
+    assert find_echoes(finding).explained == pytest.approx(int(repeats), abs=0.1)

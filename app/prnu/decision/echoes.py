@@ -9,19 +9,20 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage
+from scipy import fft, ndimage, special
 
 from app.prnu.compute.threads import in_parallel, thread_count
 from app.prnu.decision.correction import departs
 from app.prnu.maps.finding import Finding
-from app.prnu.maps.radial import Point, RadialMap, frame_centre
+from app.prnu.maps.radial import Orientation, Point, RadialMap, frame_centre
 from app.prnu.maps.warp import warp
 from app.prnu.results import Caution
 
 # If so many cells of shifts each hold an echo of this share, the pattern may explain all.
 _ECHOES, _CELL_PX, _PEAK_PX, _OVERWHELMING = 16, 32, 7, 0.2
-# The plainest echo shows the share, and if there are fewer it must reach this z-score.
-_PLAIN_Z, _MARGIN, _LEAST_OVERLAP = 12.0, 1.1, 0.5
+# The plainest echo shows the share. If there are fewer, it must reach this z-score, or else have a
+# large share and a height that the best of all shifts reaches by chance only this often.
+_PLAIN_Z, _LONE_CHANCE, _MARGIN, _LEAST_OVERLAP = 12.0, 1e-3, 1.1, 0.5
 # What a larger discount leaves is too little to be judged from a sample.
 _LARGE_SHARE = 1 / 3
 # Among twelve million shifts, chance takes so many cells to about 4.7.
@@ -31,6 +32,8 @@ _NEAR_PX = 40
 # Of a strong agreement, only as much of the middle is read as should give the first. If that gives
 # less than the second, all is read.
 _AMPLE_Z, _ENOUGH_Z, _LEAST_SIDE_PX = 22.0, 16.0, 1280
+# A crop with less of the frame may be too small to hold an echo, so it meets the whole fingerprint.
+_SMALL_CROP = 1 / 3
 
 
 class Echoes(NamedTuple):
@@ -60,20 +63,30 @@ class Echoes(NamedTuple):
         return Caution("high_control", finding)
 
 
+class _Side(NamedTuple):
+    """``mapping`` leads from ``fixed`` to ``moving``, and they overlap about ``middle``."""
+
+    fixed: np.ndarray
+    moving: np.ndarray
+    mapping: RadialMap
+    middle: Point
+
+
 def find_echoes(finding: Finding) -> Echoes:
     """A curve smears the echoes, and either side may be the one that it bent, so both are tried."""
     frame, mapping = finding.frame, finding.mapping
-    sides = [(frame.query, frame.reference, mapping, frame_centre(frame.query.shape))]
-    if departs(finding) and not any(mapping.lean):
-        x, y = mapping.apply(np.array([sides[0][3]]))[0]
-        sides.append((frame.reference, frame.query, mapping.inverse, (x, y)))
     whole, z = np.array(frame.query.shape), math.sqrt(max(finding.cpce, 1))
     if min(*whole, *frame.reference.shape) < 4 * _NEAR_PX:
         return Echoes()
+    sides = [_Side(frame.query, frame.reference, mapping, frame_centre(frame.query.shape))]
+    if departs(finding) or _is_small_crop(frame.query, frame.reference):
+        sides.append(_reversed(sides[0]))
     sample = np.minimum(whole, np.maximum(np.rint(whole * _AMPLE_Z / z), _LEAST_SIDE_PX))
 
-    def measured(side: tuple[np.ndarray, np.ndarray, RadialMap, Point]) -> Echoes:
-        step = -1 if side[0] is not frame.query and mapping.orientation.swap else 1
+    def measured(side: _Side) -> Echoes:
+        if side is not sides[0] and _is_small_crop(side.moving, side.fixed):
+            return _z_and_echoes(*side, np.array(side.fixed.shape))[1]
+        step = -1 if side is not sides[0] and mapping.orientation.swap else 1
         found, echoes = _z_and_echoes(*side, sample[::step])
         rough = echoes.explained > _LARGE_SHARE and not echoes.overwhelming
         if (found < _ENOUGH_Z or rough) and (sample != whole).any():
@@ -81,6 +94,21 @@ def find_echoes(finding: Finding) -> Echoes:
         return echoes
 
     return Echoes(*map(max, zip(*in_parallel(measured, sides), strict=True)))
+
+
+def _is_small_crop(part: np.ndarray, whole: np.ndarray) -> bool:
+    return part.size < _SMALL_CROP * whole.size
+
+
+def _reversed(side: _Side) -> _Side:
+    """A map that leans has no inverse of its own form, so the lean is first taken out."""
+    picture, mapping = side.fixed, side.mapping
+    x, y = mapping.apply(np.array([side.middle]))[0]
+    if any(mapping.lean):
+        centre, back = mapping.query_centre, (-mapping.lean[0], -mapping.lean[1])
+        upright = RadialMap(centre, centre, Orientation(), np.zeros(2), lean=back)
+        picture, mapping = warp(picture, upright, picture.shape), replace(mapping, lean=(0.0, 0.0))
+    return _Side(side.moving, picture, mapping.inverse, (x, y))
 
 
 def _z_and_echoes(
@@ -101,6 +129,7 @@ def _z_and_echoes(
     plainest, along = float(surface[shift]), np.divide(shift, surface.shape)
     # What a shift takes off one edge comes back at the other, where it no longer fits.
     overlap = max(float(np.maximum(along, 1 - along).prod()), _LEAST_OVERLAP)
+    overlap = 1.0 if _is_small_crop(moving, surface) else overlap
     if (many := _reached_by_many(surface)) > _BEYOND_CHANCE_Z * spread:
         # An echo on the border of four cells must count once.
         peaks = surface == ndimage.maximum_filter(surface, _PEAK_PX, mode="wrap")
@@ -110,7 +139,8 @@ def _z_and_echoes(
         return echo / max(found, echo)
 
     repeats = many > _BEYOND_CHANCE_Z * spread
-    plain = repeats or plainest > _PLAIN_Z * spread
+    by_chance = -special.ndtri(_LONE_CHANCE / surface.size) * spread
+    plain = repeats or plainest > min(_PLAIN_Z * spread, max(by_chance, _LARGE_SHARE * found))
     return found / spread, Echoes(
         share(many) if repeats else 0.0, share(_MARGIN * plainest / overlap) if plain else 0.0
     )
