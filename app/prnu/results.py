@@ -367,7 +367,8 @@ class Strength:
 class FingerprintQuality:
     """``agreement`` is the PCE per megapixel between two halves of the references, if known.
 
-    ``frames_used`` is null unless the references are clips.
+    ``frames_used`` is null unless the references are clips. ``filtered`` ones share a filter's
+    grain, so every result against them is inconclusive.
     """
 
     grade: Literal["good", "fair", "weak", "unknown"]
@@ -376,6 +377,7 @@ class FingerprintQuality:
     advice: list[str]
     strength: Strength | None = None
     frames_used: int | None = None
+    filtered: bool = False
 
 
 @dataclass(frozen=True)

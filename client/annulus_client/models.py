@@ -102,6 +102,7 @@ class Quality(Answer):
     grade: str
     references_used: int
     frames_used: int | None = None
+    filtered: bool = False
     advice: list[str]
 
 

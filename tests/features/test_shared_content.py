@@ -48,6 +48,21 @@ def test_photos_with_one_overlay_are_grouped_by_camera(embedded, mark, flat):
     assert [each["code"] for each in result["warnings"]] == ["shared_overlay"]
 
 
+def test_a_fingerprint_of_filtered_photos_says_so_and_gives_no_verdict(embedded):
+    def grain(pixels):
+        return marks.grain(pixels, 4)
+
+    camera = embedded.new_camera("Filtered")
+    made = embedded.result(embedded.enrol(camera, marked(pictures.references(23), grain)))
+    assert made["quality"]["filtered"] and made["warnings"][0]["code"] == "stronger_than_a_sensor"
+    embedded.camera(24)  # An enrolment empties the worker's memory of fingerprints.
+    job = embedded.wait(embedded.submit(camera, pictures.query(24, 0, None)))
+    warned = [each["code"] for each in job["result"]["warnings"]]
+    assert job["result"]["outcome"] == "inconclusive"
+    assert warned.count("stronger_than_a_sensor") == 1
+    assert "The references share a grain" in report(embedded, job)
+
+
 def test_a_filters_grain_merges_no_groups(embedded):
     clean = pictures.collection((1, 2), 3)
     grainy = marked(

@@ -1,5 +1,6 @@
 """Strangers who share an overlay, a filter or a picture must not match. All simulated."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -115,11 +116,39 @@ def test_a_no_match_meets_no_guard(monkeypatch):
 
 
 def test_a_filters_grain_is_inconclusive_for_true_photos_and_strangers_alike():
-    against, flat = enrolled(marks.grain).fingerprint, marks.grain(flats()[0])
+    made, flat = enrolled(marks.grain).fingerprint, marks.grain(flats()[0])
+    # As an earlier engine left it, so that the photo alone must show the grain.
+    against = replace(made, quality=replace(made.quality, filtered=False))
     for picture in (marks.grain(photo(2)), marks.grain(photo())):
         for result in (examine(picture, against), compared(flat, picture)):
             assert result.cpce > 1000 and "stronger_than_a_sensor" in codes(result)
             assert (outcome(result), result.support.favours) == ("inconclusive", "neither")
+
+
+def plain_shot(sensor, scene):
+    return SimulatedCamera(SHAPE, sensor, strength=0.005).photo(scene)
+
+
+def test_grain_in_the_references_is_found_though_a_reduced_photo_would_hide_it():
+    made = enrol(references([marks.grain(plain_shot(1, at), 2.5) for at in range(5)]))
+    assert "stronger_than_a_sensor" in codes(made) and made.fingerprint.quality.filtered
+    stranger = resized(marks.grain(plain_shot(2, 9), 2.5), 0.5)
+    assert examine(stranger, made.fingerprint).cpce > 300
+    for picture in (stranger, plain_shot(2, 9)):
+        result = examine(picture, made.fingerprint)
+        assert (outcome(result), result.support.favours) == ("inconclusive", "neither")
+
+
+@pytest.mark.parametrize("mark", [np.asarray, *marks.OVERLAYS])
+def test_a_strong_sensor_and_an_overlay_are_no_filter(mark):
+    assert not enrolled(mark).fingerprint.quality.filtered
+
+
+def test_a_comparison_allows_for_the_grain_that_a_reduction_lost():
+    whole, other = (marks.grain(plain_shot(sensor, sensor), 2) for sensor in (1, 2))
+    result = compared(whole, resized(other, 0.5))
+    assert result.cpce > 300 and outcome(result) == "inconclusive"
+    assert compared(plain_shot(1, 1), resized(plain_shot(1, 2), 0.8)).verdict == "match"
 
 
 def test_faint_grain_is_known_by_its_strength_in_shadow():

@@ -4,7 +4,7 @@ A sensor's pattern is a fraction of a grey level, and fades in the dark. A filte
 afterwards, as strongly in a shadow as in the sky.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +35,12 @@ _SPARSE = 3  # Odd, so that every place in a JPEG block is read.
 # How pure a fingerprint is can only be estimated, so it is taken to be purer than it seems.
 _LEAST_PURITY, _PURITY_MARGIN = 0.25, 1.25
 _ADVICE = "Look for copies that have not been through a filter, and examine those."
+FILTERED_REFERENCES = Caution(
+    "stronger_than_a_sensor",
+    "The references share a grain that no sensor leaves, as a filter adds to every picture. Other "
+    "cameras' photos may have it too, so no score against them is evidence about the sensor.",
+    "Enrol the camera again from photos that have not been through a filter.",
+)
 
 
 class Level(NamedTuple):
@@ -63,6 +69,9 @@ class Pattern:
         error = _DOUBT * np.linalg.norm(sums - mean * units) / units.sum()
         light = np.average(self.light[chosen] ** self.power, weights=units)
         return Level(*np.maximum([mean - error, mean + error, light], 0) ** (1 / self.power))
+
+    def fainter(self, times: float) -> "Pattern":
+        return replace(self, units=self.units * times**self.power)
 
     def doubts(self) -> list[Caution]:
         if not self.light.size:
@@ -114,12 +123,17 @@ def against_fingerprint(
 def between_pictures(
     finding: Finding, picture: Observation, other: Observation, cleaned: np.ndarray
 ) -> Pattern:
-    """``cleaned`` is the ``other``'s noise as it was searched for, on a scale of its own."""
+    """``cleaned`` is the ``other``'s noise as it was searched for, on a scale of its own.
+
+    A reduction thins a grain, so its strength is given as it was in the larger picture.
+    """
     frame, scale = finding.frame, finishing_gain(cleaned, other.residual.values)
     gain, light = _gain_and_light(picture, frame.query_shrink)
     at = finding.places(gain.shape)
     their_gain, their_light = (sampled(each, at, "nearest") for each in _gain_and_light(other, 1))
-    return _pattern(finding, gain * their_gain * scale, np.sqrt(light * their_light), 2)
+    kept = frame.reference[::_SPARSE].std() / cleaned[::_SPARSE].std()
+    pattern = _pattern(finding, gain * their_gain * scale, np.sqrt(light * their_light), 2)
+    return pattern.fainter(float(kept))
 
 
 def _gain_and_light(picture: Observation, shrink: float) -> tuple[np.ndarray, np.ndarray]:

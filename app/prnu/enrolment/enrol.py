@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from app.prnu.compute.scratch import scratch_file
+from app.prnu.decision.plausibility import FILTERED_REFERENCES
 from app.prnu.enrolment import overlays
 from app.prnu.enrolment.choice import FIRST, first_to_read, keep_the_best
 from app.prnu.enrolment.clips import enrol_clips
@@ -108,10 +109,11 @@ def enrol(
             for record, outcome in _of_another_lens(lens, enrolled=lens in enrolled).items()
         }
         scenery = [each.scenery for each in own if each.used and each.pixel_sha256]
+        filtered = [FILTERED_REFERENCES] * bool(fingerprint and fingerprint.quality.filtered)
         return Enrolment(
             fingerprint,
             [elsewhere.get(record) or record.outcome() for record in records],
-            [*_warnings(own), *overlays.overlay_cautions(mask)],
+            [*filtered, *_warnings(own), *overlays.overlay_cautions(mask)],
             optics_of([record for record in own if record.used] or own),
             overlay=mask,
             flat_fields=bool(scenery and np.median(scenery) < FLAT),

@@ -10,6 +10,7 @@ import numpy as np
 from app.prnu.enrolment.agreement import Agreement, compare, patches
 from app.prnu.enrolment.choice import commonest_size
 from app.prnu.enrolment.core import Core
+from app.prnu.enrolment.filters import checked_for_grain
 from app.prnu.enrolment.further import add_further, leave_out_unconfirmed, leave_unchecked
 from app.prnu.enrolment.pool import Pool
 from app.prnu.enrolment.quality import grade
@@ -57,6 +58,7 @@ def reconcile(
     quality = grade(
         members, scored or records, bands.agreement if bands else None, matrix.size / 1e6
     )
+    quality = checked_for_grain(quality, members)
     sketches = [(each.reference.name, pool.framed(each, each.sketch)) for each in members]
     fingerprint = Fingerprint(matrix, quality, sketches, overlay=pool.overlay())
     return replace(fingerprint, coverage=bands.coverage) if bands else fingerprint

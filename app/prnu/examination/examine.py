@@ -11,7 +11,7 @@ from app.prnu.decision.presence import Presence
 from app.prnu.decision.support import no_support, weigh
 from app.prnu.decision.thresholds import require_calibration
 from app.prnu.decision.weighing import Weighing, earns_support
-from app.prnu.examination.guards import GUARDS, Guard, Objection, artefacts, excess
+from app.prnu.examination.guards import ALWAYS, GUARDS, Guard, Objection, excess
 from app.prnu.examination.lead import Lead, Question, find_lead
 from app.prnu.examination.masks import mask_of, overlay_cautions
 from app.prnu.observation import Masked
@@ -65,8 +65,7 @@ def examine(
             break
         lead = find_lead(fairer, hypotheses)
     objections: list[Objection] = []
-    # What earns no support needs no guard. Its control score is still reported.
-    for guard in guards if lead.promising else [artefacts]:
+    for guard in guards if lead.promising else ALWAYS:
         objections.append(objection := guard(lead))
         if objection.total:
             return _silenced(lead, objection)

@@ -36,6 +36,12 @@ class Objection:
 Guard = Callable[[Lead], Objection]
 
 
+def filtered_references(lead: Lead) -> Objection:
+    if lead.known.fingerprint.quality.filtered:
+        return Objection([plausibility.FILTERED_REFERENCES], total=True)
+    return Objection()
+
+
 def copies(lead: Lead) -> Objection:
     if lead.same_picture:
         return Objection([_SAME_PICTURE], total=True)
@@ -104,6 +110,7 @@ def excess(lead: Lead) -> Objection:
 
 # The first objection that is total ends the list.
 GUARDS: tuple[Guard, ...] = (
+    filtered_references,
     copies,
     filters,
     overlays,
@@ -113,3 +120,5 @@ GUARDS: tuple[Guard, ...] = (
     splices,
     excess,
 )
+# What earns no support meets only these. Its control score is still reported.
+ALWAYS: tuple[Guard, ...] = (filtered_references, artefacts)

@@ -10,6 +10,7 @@ from app.prnu.caution import Caution
 from app.records.fingerprints.models import FingerprintRow
 from app.records.jobs.models import JobRow
 
+_SAID_BY_THE_MATCH = ("shared_overlay", "stronger_than_a_sensor")
 _IMPORTED = Caution(
     "imported_fingerprint",
     "The fingerprint was imported, so its reference photos are unknown here. If this photo was one "
@@ -68,8 +69,7 @@ def _warnings(session: Session, fingerprint: FingerprintRow) -> Iterator[Caution
 def _bears_on_matches(warning: Caution) -> bool:
     if warning.code == "several_lenses":  # No doubt, but a match rests on their being one device.
         return True
-    # An overlay was masked, and a match that meets it says so.
-    return warning.level == "warning" and warning.code != "shared_overlay"
+    return warning.level == "warning" and warning.code not in _SAID_BY_THE_MATCH
 
 
 def _has_lapsed(session: Session, fingerprint: FingerprintRow, warning: Caution) -> bool:
