@@ -37,9 +37,9 @@ _LEAST_PURITY, _PURITY_MARGIN = 0.25, 1.25
 _ADVICE = "Look for copies that have not been through a filter, and examine those."
 FILTERED_REFERENCES = Caution(
     "stronger_than_a_sensor",
-    "The references share a grain that no sensor leaves, as a filter adds to every picture. Other "
-    "cameras' photos may have it too, so no score against them is evidence about the sensor.",
-    "Enrol the camera again from photos that have not been through a filter.",
+    "The references share a grain that no sensor leaves, such as a filter or portrait mode adds. "
+    "Other cameras' photos may have it too, so no score against them is evidence about the sensor.",
+    "Enrol the camera again from photos that were taken plainly, with no filter.",
 )
 
 
