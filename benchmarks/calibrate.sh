@@ -21,7 +21,7 @@ for set in "$photos"/*/{reference,query,faint,zoomed}; do
 done
 
 annulus calibrate "$work/corpus" --other-devices "$work/singles" "${HELD_OUT[@]/#/--hold-out=}" \
-    --whole-trials 9500 --whole-pair-trials 1800 \
-    --other-trials 80 --thorough-trials 30 --exhaustive-trials 0 \
+    --whole-pair-trials 1800 \
+    --other-trials 80 --thorough-trials 160 --exhaustive-trials 0 \
     --journal "$work/journal" --report "$work/report" \
     --output "$here/../app/prnu/decision/calibration.json"

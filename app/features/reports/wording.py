@@ -117,7 +117,8 @@ GROUPING_LIMIT = (
 GRAIN_LIMIT = (
     "A filter that adds the same faint grain to two pictures can imitate a sensor. In trials on "
     "three pairs of cameras, even grain of 1.5 grey levels or more was always caught. Fainter "
-    "grain, and grain that spares the shadows, sometimes made two cameras match."
+    "grain, and grain that spares the shadows, sometimes made two cameras match. Reducing both "
+    "pictures makes a grain fainter."
 )
 PAIR_PROPOSITIONS = ["One sensor took the photos.", "Different sensors took them."]
 

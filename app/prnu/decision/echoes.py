@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage, special
+from scipy import fft, ndimage
 
 from app.prnu.compute.threads import in_parallel, thread_count
 from app.prnu.decision.correction import departs
@@ -21,8 +21,8 @@ from app.prnu.results import Caution
 # If so many cells of shifts each hold an echo of this share, the pattern may explain all.
 _ECHOES, _CELL_PX, _PEAK_PX, _OVERWHELMING = 16, 32, 7, 0.2
 # The plainest echo shows the share. If there are fewer, it must reach this z-score, or else have a
-# large share and a height that the best of all shifts reaches by chance only this often.
-_PLAIN_Z, _LONE_CHANCE, _MARGIN, _LEAST_OVERLAP = 12.0, 1e-3, 1.1, 0.5
+# large share and so many times the depth of the deepest trough, which shows what chance reaches.
+_PLAIN_Z, _OVER_THE_TROUGH, _MARGIN, _LEAST_OVERLAP = 12.0, 1.3, 1.1, 0.5
 # What a larger discount leaves is too little to be judged from a sample.
 _LARGE_SHARE = 1 / 3
 # Among twelve million shifts, chance takes so many cells to about 4.7.
@@ -139,7 +139,7 @@ def _z_and_echoes(
         return echo / max(found, echo)
 
     repeats = many > _BEYOND_CHANCE_Z * spread
-    by_chance = -special.ndtri(_LONE_CHANCE / surface.size) * spread
+    by_chance = -_OVER_THE_TROUGH * float(surface.min())
     plain = repeats or plainest > min(_PLAIN_Z * spread, max(by_chance, _LARGE_SHARE * found))
     return found / spread, Echoes(
         share(many) if repeats else 0.0, share(_MARGIN * plainest / overlap) if plain else 0.0
