@@ -56,8 +56,8 @@ Each enrolled device's fingerprint was made from its reference photos. Test pict
 as they would be in a case. A _true pair_ is a picture and its own device, and a _false pair_ is a picture and another
 device. A true pair that does not match is _missed_, even if it is inconclusive or only just short of a match.
 
-A _held-out_ device is one that was declared to have had no part in the calibration or in any choice of
-settings. Every trial that is counted as held out has such a device on at least one side.
+A _held-out_ device is one that was declared to be new to the calibration, so that no threshold or ratio
+was fitted to it. Every trial that is counted as held out has such a device on at least one side.
 
 *Intervals.* Trials share photos and devices, so they are not independent. Devices were therefore drawn
 with replacement, #data.resamples times, and an interval holds the middle 95% of the outcomes. A true pair
