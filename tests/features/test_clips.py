@@ -1,5 +1,7 @@
 """Clips through the running service, from an enrolment to a report."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -15,12 +17,18 @@ def codes(result):
     return {each["code"] for each in result["warnings"]}
 
 
+@cache
+def reference_clip(first):
+    """On some processors x264 does not give the same bytes twice."""
+    return encoded(frames(31, first=first))
+
+
 @pytest.fixture(scope="module")
 def phone(embedded):
     """A roll with stills, two of its own clips, and a friend's."""
     camera = embedded.new_camera("A phone that films")
     files = {f"DCIM/{at}.jpg": pictures.encode(sensor(31).photo(at, flat=True)) for at in range(4)}
-    files |= {f"DCIM/{at}.mp4": encoded(frames(31, first=at)) for at in (10, 20)}
+    files |= {f"DCIM/{at}.mp4": reference_clip(at) for at in (10, 20)}
     files["DCIM/friend.mp4"] = encoded(frames(32, first=30))
     return embedded.result(embedded.enrol(camera, [("roll.zip", zipped(files))]))
 
@@ -94,10 +102,7 @@ def test_a_motion_photos_clip_is_examined_on_request(embedded, phone):
 def test_what_cannot_be_given_a_verdict_is_refused(embedded, phone):
     camera, clip = phone["camera_id"], encoded(frames(31, 4, first=80))
     assert problem(embedded.submit(camera, sound())) == (415, "unsupported_format")
-    assert problem(embedded.submit(camera, encoded(frames(31, first=10)))) == (
-        422,
-        "query_is_reference",
-    )
+    assert problem(embedded.submit(camera, reference_clip(10))) == (422, "query_is_reference")
     for accepted in (
         embedded.submit(camera, clip, method="plain"),
         embedded.identify(clip, camera_ids=[camera, embedded.camera(1)], shortlist=1),
