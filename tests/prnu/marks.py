@@ -5,6 +5,9 @@ from PIL import Image, ImageDraw
 
 from tests.prnu.scenes import noise
 
+# A simulated sensor with this seed would have the grain as its own pattern. Enrol none beside it.
+_GRAIN_SEED = 12
+
 
 def _drawn(pixels, draw):
     layer = Image.new("RGBA", pixels.shape[1::-1])
@@ -47,7 +50,7 @@ def frame(pixels):
 
 
 def grain(pixels, levels=2.0):
-    added = levels * noise((*pixels.shape[:2], 1), 12)
+    added = levels * noise((*pixels.shape[:2], 1), _GRAIN_SEED)
     return (pixels + added + 0.5).clip(0, 255).astype(np.uint8)
 
 

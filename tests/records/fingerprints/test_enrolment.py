@@ -54,7 +54,7 @@ def test_with_no_usable_file_each_is_named(embedded):
 
 
 def test_a_sensor_that_is_already_enrolled_is_pointed_out(service):
-    photos, first = pictures.references(12, 8), service.new_camera("The first")
+    photos, first = pictures.references(120, 8), service.new_camera("The first")
     fresh = service.result(service.enrol(first, photos[:4]))
     assert (fresh["same_sensor_as"], "already_enrolled" in codes(fresh)) == ([], False)
 
