@@ -80,6 +80,7 @@ def _prepare(attempt: Attempt, draft: Draft, *, is_default: bool) -> _Ready:
         encoding = pool.submit(matrices.encode, draft.fingerprint.matrix)
         probe, screening = draft.fingerprint.probe(), digest(draft.fingerprint.matrix)
         twins = attempt.read(lambda session: twins_of(session, camera_id, probe, screening))
+    others = set() if draft.fingerprint.quality.filtered else set(twins.values()) - {camera_id}
     made = MadeFingerprint(
         fingerprint_id=new_id("fp"),
         camera_id=camera_id,
@@ -90,7 +91,7 @@ def _prepare(attempt: Attempt, draft: Draft, *, is_default: bool) -> _Ready:
         optics=draft.optics,
         overlay=draft.overlay,
         images=draft.images,
-        same_sensor_as=sorted(set(twins.values()) - {camera_id}),
+        same_sensor_as=sorted(others),
         warnings=draft.warnings,
         engine_version=ENGINE_VERSION,
     )
@@ -137,9 +138,11 @@ def _compare_with_stored(
     warnings = [
         Caution(
             "already_enrolled",
-            f"This sensor is already enrolled as “{session.get_one(CameraRow, other).label}” "
-            f"({other}). A photo that matches one will match both.",
-            "Check that the photos came from the camera you meant.",
+            "This sensor seems to be already enrolled as "
+            f"“{session.get_one(CameraRow, other).label}” ({other}), and a photo that matches one "
+            "may match both. That is not a verdict: a filter on both sets of references can also "
+            "make two fingerprints agree.",
+            "Check that the photos came from the camera you meant, and that no app edited them.",
         )
         for other in new.same_sensor_as
     ]

@@ -16,9 +16,14 @@ _RIMS_AT_ONCE = 256
 
 
 def twins_of(session: Session, camera_id: str, probe: np.ndarray, digest: Digest) -> dict[str, str]:
-    """Return those in use, each with its camera's id. This camera's own are always tested."""
+    """Return those in use, each with its camera's id. This camera's own are always tested.
+
+    Another camera's filtered fingerprint is not, since it agrees with whatever has its grain.
+    """
+    filtered = func.coalesce(FingerprintRow.quality["filtered"].as_boolean(), False)
     same_size = select(FingerprintRow.id, FingerprintRow.camera_id).where(
         FingerprintRow.withdrawn_at.is_(None),
+        ~filtered | (FingerprintRow.camera_id == camera_id),
         FingerprintRow.width.in_(digest.sensor),
         FingerprintRow.width + FingerprintRow.height == sum(digest.sensor),
     )

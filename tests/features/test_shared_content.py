@@ -63,6 +63,22 @@ def test_a_fingerprint_of_filtered_photos_says_so_and_gives_no_verdict(embedded)
     assert "The references share a grain" in report(embedded, job)
 
 
+@pytest.mark.parametrize("mode", ["embedded", "deployed"])
+def test_strangers_with_one_filter_are_not_declared_one_sensor(start_service, mode):
+    service = start_service(mode)
+
+    def enrolled(sensor, levels):
+        images = marked(pictures.references(sensor), lambda pixels: marks.grain(pixels, levels))
+        return service.result(service.enrol(service.new_camera(), images))
+
+    made = [enrolled(*each) for each in ((1, 4), (2, 1), (3, 4), (4, 1))]
+    assert [each["quality"]["filtered"] for each in made] == [True, False, True, False]
+    # Grain too faint to find still makes two fingerprints agree, and the warning allows for it.
+    assert [each["same_sensor_as"] for each in made] == [[], [], [], [made[1]["camera_id"]]]
+    (warning,) = (each for each in made[3]["warnings"] if each["code"] == "already_enrolled")
+    assert "not a verdict" in warning["finding"] and "filter" in warning["finding"]
+
+
 def test_a_filters_grain_merges_no_groups(embedded):
     clean = pictures.collection((1, 2), 3)
     grainy = marked(

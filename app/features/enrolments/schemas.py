@@ -84,7 +84,9 @@ class MadeFingerprint(Output):
     images: list[ReferenceImage] = Field(
         description="Every file that was sent, in order. Empty for an import."
     )
-    same_sensor_as: list[str] = Field(description="Ids of other cameras with this very sensor.")
+    same_sensor_as: list[str] = Field(
+        description="Ids of other cameras whose fingerprints agree with this one. Not a verdict."
+    )
     warnings: list[Caution]
     engine_version: str
 

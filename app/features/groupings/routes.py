@@ -41,7 +41,7 @@ def enrol_group(
 ) -> Job:
     """Enrol a group as an unknown camera.
 
-    The result's `same_sensor_as` names any camera of the library that has this sensor.
+    The result's `same_sensor_as` names any camera of the library that seems to have this sensor.
     """
     group = f"{job_id}/{number}"
     sent = Submission(ENROLMENT, caller, group, details, [], idempotency_key, locating(response))

@@ -14,7 +14,7 @@ _NAME_OTHER_CAMERAS = {"already_enrolled", "same_model_control", "cameras_not_co
 _QUOTED_CAMERA = re.compile(r"“.*”(?: \(\w+\))?")
 
 TITLES = {
-    "already_enrolled": "The sensor is also enrolled as another camera",
+    "already_enrolled": "The sensor seems to be enrolled as another camera too",
     "calibration_replaced": "The calibration has since been replaced",
     "cameras_not_compared": "Some cameras could not be compared",
     "cameras_only_screened": "Most cameras were only screened",
