@@ -1,5 +1,6 @@
 """A worker process, the same under Celery and in embedded mode: claim, run, record."""
 
+import gc
 import logging
 import math
 import threading
@@ -50,6 +51,8 @@ class Worker:
         keep_freed_memory()
         scratch.keep_free(settings.min_free_disk_mb * MEGABYTE)
         warm_up()
+        gc.collect()
+        gc.freeze()  # What is left lives on, so later collections need not walk it.
         if self._wait_for_the_store():
             self._beat()
             for duty, interval_s in (

@@ -1,5 +1,6 @@
 """The API, put together."""
 
+import gc
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -81,6 +82,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     await run_in_threadpool(runtime.doorbell.start, partial(take_back_jobs, runtime))
     for duty in (sweep_until_stopped, deliver_until_stopped):
         threading.Thread(target=duty, args=[runtime], daemon=True).start()
+    gc.freeze()  # Or each full collection walks every module, and stalls all requests meanwhile.
     try:
         yield
     finally:
