@@ -79,8 +79,10 @@ def _prepare(attempt: Attempt, draft: Draft, *, is_default: bool) -> _Ready:
     with ThreadPoolExecutor(1) as pool:
         encoding = pool.submit(matrices.encode, draft.fingerprint.matrix)
         probe, screening = draft.fingerprint.probe(), digest(draft.fingerprint.matrix)
-        twins = attempt.read(lambda session: twins_of(session, camera_id, probe, screening))
-    others = set() if draft.fingerprint.quality.filtered else set(twins.values()) - {camera_id}
+        filtered = draft.fingerprint.quality.filtered
+        twins = attempt.read(
+            lambda session: twins_of(session, camera_id, probe, screening, filtered=filtered)
+        )
     made = MadeFingerprint(
         fingerprint_id=new_id("fp"),
         camera_id=camera_id,
@@ -91,7 +93,7 @@ def _prepare(attempt: Attempt, draft: Draft, *, is_default: bool) -> _Ready:
         optics=draft.optics,
         overlay=draft.overlay,
         images=draft.images,
-        same_sensor_as=sorted(others),
+        same_sensor_as=sorted(set(twins.values()) - {camera_id}),
         warnings=draft.warnings,
         engine_version=ENGINE_VERSION,
     )

@@ -15,15 +15,18 @@ _MOST_IN_VAIN = 48
 _RIMS_AT_ONCE = 256
 
 
-def twins_of(session: Session, camera_id: str, probe: np.ndarray, digest: Digest) -> dict[str, str]:
+def twins_of(
+    session: Session, camera_id: str, probe: np.ndarray, digest: Digest, *, filtered: bool = False
+) -> dict[str, str]:
     """Return those in use, each with its camera's id. This camera's own are always tested.
 
-    Another camera's filtered fingerprint is not, since it agrees with whatever has its grain.
+    Another camera's is not if either of the two is filtered, since the grain alone could agree.
     """
-    filtered = func.coalesce(FingerprintRow.quality["filtered"].as_boolean(), False)
+    own = FingerprintRow.camera_id == camera_id
+    unfiltered = FingerprintRow.quality["filtered"].as_boolean().is_not(True)
     same_size = select(FingerprintRow.id, FingerprintRow.camera_id).where(
         FingerprintRow.withdrawn_at.is_(None),
-        ~filtered | (FingerprintRow.camera_id == camera_id),
+        own if filtered else own | unfiltered,
         FingerprintRow.width.in_(digest.sensor),
         FingerprintRow.width + FingerprintRow.height == sum(digest.sensor),
     )
